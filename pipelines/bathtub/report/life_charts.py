@@ -50,7 +50,12 @@ class LifeCharts:
             .encode(y="reliability:Q", color=key),
         ]
         shown = ["survival", "reliability", "reliability_lower", "reliability_upper"]
-        return self.chart("survival", layers, self._curves, self.columns("age", *shown))
+        chart = self.chart("survival", layers, self._curves, self.columns("age", *shown))
+        if self.level != "test":
+            chart.title = self._if_unequal("survival.unequal", "survival.repaired")
+        if self.level == "family":
+            chart.how = self._if_unequal("survival.unequal_how", "survival.how")
+        return chart
 
     def trend(self) -> Chart:
         observed, law = (self._say(f"column.{name}") for name in ("mean", "power_law"))
@@ -119,9 +124,14 @@ class LifeCharts:
         columns: list[Column],
         figures: pl.DataFrame | None = None,
         axis: str = "test_age",
+        finding: pl.Expr | None = None,
     ) -> Chart:
-        """The chart worded under `reliability.<name>`, whose title is filled from `figures`, or else from the fit."""
-        title = self.report.each(self.fits if figures is None else figures, f"reliability.{name}.title")
+        """The chart worded under `reliability.<name>`, whose title is filled from `figures`, or else from the fit.
+
+        `finding` picks the title's key row by row.
+        """
+        key = f"reliability.{name}.title" if finding is None else f"reliability.{name}." + finding
+        title = self.report.each(self.fits if figures is None else figures, key)
         if self.level != "test":
             return Chart(alt.layer(*layers), rows, columns, title, self._say(f"{name}.how"))
         unit = self.fits.select("test", axis=self._say(f"axis.{axis}") + (" (" + pl.col("unit") + ")").fill_null(""))
@@ -174,13 +184,12 @@ class LifeCharts:
     def _function(self, name: str, style: str) -> Chart:
         """With β under 1, f and λ soar toward age 0, which would flatten the rest."""
         rows = self._curves.filter(pl.col("median_rank").is_null()).drop_nulls(name)
-        value = alt.Y(f"{name}:Q", title=self._say(f"column.{name}"), axis=look.styled(style))
+        rate = f"axis.test_{name}" if self.level == "test" else f"axis.{name}"
+        title = self._say(f"column.{name}" if name == "unreliability" else rate)
+        value = alt.Y(f"{name}:Q", title=title, axis=look.styled(style))
         line = look.plot().mark_line(color=look.ORANGE, interpolate="monotone").encode(x=self.age_axis(), y=value)
-        chart = self.chart(name, [line], rows, self.columns("age", name))
-        if name == "hazard":
-            shaped = pl.when(pl.col("verdict").is_in(["wear_out", "early_failures"])).then("verdict")
-            chart.title = self.report.each(self.fits, "reliability.hazard." + shaped.fill_null("title"))
-        return chart
+        shaped = pl.when(pl.col("verdict").is_in(["wear_out", "early_failures"])).then("verdict").fill_null("title")
+        return self.chart(name, [line], rows, self.columns("age", name), finding=shaped if name == "hazard" else None)
 
     def _rivals(self) -> Table:
         rivals = self.rows("life_rivals", "aicc").with_columns(self.report.terms("law", "life.law."))
@@ -193,6 +202,11 @@ class LifeCharts:
         columns += [Column("survival", self._say("axis.survival"), "pct"), *self.columns("hazard")]
         return Table(self.rows("life_tables", "age_from"), columns, self._say("classes"), page_size=20)
 
+    def _if_unequal(self, key: str, otherwise: str) -> pl.DataFrame:
+        """The law of a pool of unequal assets is not that of all its lives, and may lie far from their curve."""
+        chosen = pl.when("unequal").then(pl.lit(key)).otherwise(pl.lit(otherwise))
+        return self.report.each(self.fits, "reliability." + chosen)
+
     def _say(self, key: str) -> str:
         return self.report.words(f"reliability.{key}")
 
@@ -203,8 +217,8 @@ _STYLES = {
     "num": "location scale",
     "int": "failures suspensions at_risk observed assets units",
     "pct": "survival reliability reliability_lower reliability_upper unreliability median_rank incidence weight",
-    "sci": "hazard density logrank_p",
-    "text": "law mode member among factor reference phase",
+    "sci": "hazard density",
+    "text": "logrank_p law mode member among factor reference phase",
     "bool": "differs at_least",
 }
 _DEFINED_AS = {"failures": "lifetime", "expected": "", "median_h": ""}  # other topics define these names otherwise

@@ -40,7 +40,7 @@ def models_and_lines(report: Report, condition: str, *first: str) -> Table:
         from life_comparisons where factor in ('model', 'line') and {condition}
         order by not differs, family nulls first, comparison_id, ratio desc
         """
-    ).with_columns(report.terms("factor", "reliability.factor."))
+    ).with_columns(report.terms("factor", "reliability.factor."), written_p(report))
     if first:
         rows = rows.with_columns(pl.col("family").fill_null(report.words("reliability.compared.all")))
     columns: Columns = [*first, *life_columns(report, "factor", "member", *_TEST, *_EFFECT)]
@@ -55,10 +55,20 @@ def comparisons_of_family(report: Report) -> Table:
 
 def twins(report: Report) -> Table:
     rows = report.frame(
-        "select *, member as asset from life_comparisons where factor = 'asset' order by not differs, -ratio, member"
-    )
+        """
+        select *, member as asset from life_comparisons where factor = 'asset'
+        order by not differs, expected - observed, member
+        """
+    ).with_columns(written_p(report))
     columns: Columns = ["asset", *life_columns(report, "among", *_TEST)]
     return Table(rows, columns, report.words("reliability.twins.table"), report.words("reliability.twins.note"), 10)
+
+
+def written_p(report: Report) -> pl.Expr:
+    """Under one in a thousand, the digits of a p-value say nothing more."""
+    p, mark = pl.col("logrank_p"), report.words.format(0.5, "num")[1]
+    text = pl.when(p < 0.001).then(pl.lit("<\u00a00.001")).otherwise(p.round(3).cast(pl.String))
+    return text.str.replace(".", mark, literal=True).alias("logrank_p")
 
 
 def among_twins(report: Report) -> Chart:

@@ -19,6 +19,10 @@ from bathtub.warehouse.publish import SITE_MARK
 from tests.conftest import lay
 from tests.groups import THREE_PLANTS, ask
 from tests.nights import Nights
+from tests.report.browsing import PHONE
+from tests.report.conftest import browser, visit  # noqa: F401
+from tests.report.sites import Site
+from tests.report.test_every_page_in_a_browser import FAULTS, serious_findings
 
 HOSTILE = "<script>alert(1)</script>"
 UNTIMED = {
@@ -118,6 +122,15 @@ def test_the_site_links_to_each_plant_and_keeps_users_text_as_text(group, langua
     datasets = map(json.loads, re.findall(r'id="data-\w+">(.*?)</script>', pages[site / "index.html"]))
     addresses = {address for data in datasets for address in data["columns"].get("address", [])}
     assert {(site / unquote(address)).read_text("utf-8") for address in addresses} == set(group.plants())
+
+
+def test_every_kind_of_page_draws_on_a_phone_and_passes_axe(group, visit):  # noqa: F811
+    site = Site(publish_comparison(group, {}, True, 0).site, build=None, warehouse=None)
+    visitor, faults = visit(site, viewport=PHONE), {}
+    for address in site.one_page_of_each_kind():
+        page = visitor.open(address)
+        faults[address] = page.evaluate(FAULTS) + serious_findings(page)
+    assert list(faults.values()) == [[]] * 6
 
 
 def test_a_group_in_which_nothing_has_published_still_has_a_site_that_says_so(tmp_path):

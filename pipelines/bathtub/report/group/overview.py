@@ -117,7 +117,7 @@ def _own_windows(report: Report) -> Table:
     window = [own_column(report, "first_day"), own_column(report, "last_day")]
     return Table(
         rows,
-        [plant_column(report), *window, *_FIGURES[:4], "target", own_column(report, "main_family")],
+        [plant_column(report), *_FIGURES[:4], "target", *window, own_column(report, "main_family")],
         report.words("group_pages.overview.own_table"),
         note=report.words("group_pages.overview.own_note"),
     )
@@ -146,7 +146,7 @@ def _by_month(report: Report) -> Chart | None:
     level = pl.sum_horizontal(pl.col("against_usual") > limit for limit in limits.values())
     rows = named(report, rows).with_columns(level=level.replace_strict(dict(enumerate(labels)), return_dtype=pl.String))
     shades = dict(zip(labels, (look.HEAT[shade] for shade in (0, 1, 3, 5)), strict=True))
-    cells = look.plot().mark_rect(stroke=look.PAPER, strokeWidth=1)
+    cells = look.plot().mark_rect(stroke=look.PAPER, strokeWidth=0.5)
     spec = cells.encode(
         x=look.month_axis(), y=alt.Y("label:N", title=None, sort=None), color=look.colours("level", shades)
     )

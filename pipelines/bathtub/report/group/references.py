@@ -43,7 +43,12 @@ def method(report: Report) -> Blocks:
         Definition(rule, *(words(f"group_pages.method.{rule}.{part}") for part in ("name", "meaning")))
         for rule in _RULES
     ]
-    indicators = [replace(defined(words, anchor, {}), worked=None) for anchor in _INDICATORS]
+    overall = (
+        report.row("select * replace (timed_required_h as required_h) from overall_kpis where span = 'all'")
+        | report.plant
+    )
+    indicators = [defined(words, anchor, overall) for anchor in _INDICATORS]
+    indicators = [replace(one, worked=None) if one.worked == words("method.not_here") else one for one in indicators]
     return [
         Section(words("group_pages.method.comparing"), "comparing", rules),
         Section(words("group_pages.method.indicators"), "indicators", indicators),

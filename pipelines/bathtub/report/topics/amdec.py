@@ -7,9 +7,10 @@ from bathtub.report.amdec.form import contexts, forms
 from bathtub.report.amdec.ishikawa import ishikawas
 from bathtub.report.amdec.octopus import octopuses
 from bathtub.report.amdec.rows import BANDS, columns, sheet_rows
-from bathtub.report.blocks import Column, Definition, Fold, Lead, Missing, Row, Section, Table, Tile, Tiles
+from bathtub.report.blocks import Column, Fold, Lead, Missing, Row, Section, Table, Tile, Tiles
 from bathtub.report.pages import Blocks, details, page, section
 from bathtub.report.reading import Report
+from bathtub.report.topics.method import defined
 
 _SHEET = "amdec_sheet"
 _TONES = {
@@ -90,8 +91,11 @@ def asset_amdec(report: Report) -> Blocks:
 @section("method", order=60)
 def amdec_method(report: Report) -> Blocks:
     words = report.words
+    rows = report.once(sheet_rows).sort(
+        "suggested_criticality", "criticality", descending=True, nulls_last=True, maintain_order=True
+    )
     entries = [
-        Definition(anchor, *(words(f"amdec.method.{anchor}.{part}") for part in ("name", "meaning", "formula")))
+        defined(words, anchor, next(rows.drop_nulls(anchor).iter_rows(named=True), {}), "amdec.method")
         for anchor in ("criticality", "observed_f", "observed_g", "suggested_criticality", "rate_ratio")
     ]
     return [Section(words("amdec.page.title"), "amdec", entries)]
@@ -128,7 +132,7 @@ def _against_history(report: Report, rows: pl.DataFrame, *keys: str) -> Blocks:
     tone = pl.col("rating").replace_strict({"underrated": "bad", "perhaps": "warn"}, default="plain")
     held = held.with_columns(report.terms("rating", "amdec.rating."), rating_tone=tone)
     figures = ("failures_per_year", "mean_downtime_h", "f", "observed_f", "g", "observed_g", "criticality")
-    shown = columns(report, *keys, "subject", *figures, "suggested_criticality", "rating", **_TONES)
+    shown = columns(report, *keys, "subject", "rating", *figures, "suggested_criticality", **_TONES)
     table = Table(held, shown, words("amdec.history.table"), note=words("amdec.history.note"))
     return [table, _gaps(report, *(key for key in keys if key != "source_row"))]
 

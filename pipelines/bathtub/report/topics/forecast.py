@@ -5,14 +5,18 @@ import polars as pl
 
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column, Columns, Lead, Missing, Notice, Paragraph, Section, Table, Tile, Tiles
+from bathtub.report.findings import is_vague
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
+from bathtub.report.topics.method import defined
 from bathtub.wording.columns import sentence
 
 _COUNTS = ("expected", "lower", "upper")
 _DOWNTIME = ("expected_downtime_h", "downtime_lower_h", "downtime_upper_h")
 _CHARTED_DAYS = 90
 _ASSETS_CHARTED = 12
+_EXPECTED = pl.col("expected")
+_ABOUT = pl.when(_EXPECTED < 1).then(_EXPECTED.round_sig_figs(1)).otherwise(_EXPECTED.round())  # all that is known
 
 
 @page("forecast", title="forecast.title", menu="decide", order=30)
@@ -21,12 +25,19 @@ def forecast(report: Report) -> Blocks:
     if plant.is_empty():
         return [Missing(words("forecast.none"))]
     untested = report.row("from plant_forecast anti join forecast_backtests using (horizon_days) order by horizon_days")
+    left_out = report.frame(
+        """
+        select count(*) - count(expected) as n, count(*) as assets from failure_forecast
+        where horizon_days = (select min(horizon_days) from failure_forecast) having n > 0
+        """
+    )
     return [
-        Lead(words("forecast.lead", **plant.row(0, named=True), last_day=report.last_day)),
+        Lead(words("forecast.lead", **plant.with_columns(n=_ABOUT).row(0, named=True), last_day=report.last_day)),
+        Paragraph(report.each(left_out, "forecast.left_out")),
         _tiles(report, plant),
         Notice(words("forecast.untested", **untested)) if untested else None,
         Section(words("forecast.assets.title"), "assets", _by_asset(report)),
-        Section(words("forecast.spares.title"), "spares", [_spares(report)], words("forecast.spares.none")),
+        Section(words("forecast.spares.title"), "spares", _spares(report), words("forecast.spares.none")),
         Section(words("forecast.backtest.title"), "backtest", _backtest(report), words("forecast.backtest.none")),
     ]
 
@@ -39,8 +50,28 @@ def asset_forecast(report: Report) -> Blocks:
 
 @section("family", order=42)
 def family_spares(report: Report) -> Blocks:
-    stock = report.each(report.frame("select *, stock as n from spares"), "forecast.spares.family")
+    stock = report.each(_stocks(report).with_columns(n="stock"), "forecast.spares.family")
     return [Section(report.words("forecast.spares.title"), "spares", [Paragraph(stock)])]
+
+
+@section("method", order=42)
+def forecast_method(report: Report) -> Blocks:
+    words = report.words
+    asset = report.row("from failure_forecast order by horizon_days, expected desc nulls last, asset limit 1")
+    part = next(_stocks(report).iter_rows(named=True), {})
+    wear = report.row("from wear_forecasts where limit_at is not null order by limit_at_earliest, asset, measure")
+    definitions = [
+        defined(words, "expected", asset, "forecast.method"),
+        defined(words, "stock", part, "forecast.method"),
+        defined(words, "limit_at", wear, "wear.method"),
+    ]
+    return [Section(words("forecast.section"), "forecast", definitions)]
+
+
+def _stocks(report: Report) -> pl.DataFrame:
+    """A catch-all family such as "Other" is no part."""
+    rows = report.frame("select *, expected as in_lead_time from spares order by expected desc, family")
+    return rows.filter(pl.Series([not is_vague(family) for family in rows["family"]], dtype=pl.Boolean))
 
 
 def _columns(report: Report, *names: str) -> list[Column]:
@@ -55,6 +86,7 @@ def _tiles(report: Report, rows: pl.DataFrame, owner: str = "plant") -> Tiles:
     words = report.words
     timed = pl.col("expected_downtime_h").is_not_null()
     said = rows.with_columns(
+        expected=_ABOUT,
         plant=0,
         range=sentence("forecast.range", words),
         downtime=pl.when(timed).then(sentence("forecast.downtime", words)).otherwise(pl.lit("")),
@@ -63,7 +95,7 @@ def _tiles(report: Report, rows: pl.DataFrame, owner: str = "plant") -> Tiles:
         Tile(
             f"expected_{days}",
             words("forecast.tile", days=days),
-            "int" if rows["expected"].ge(10).all() else "num",
+            "num",
             note=pl.col(f"range_{days}"),
             aside=pl.col(f"downtime_{days}"),
             definition="expected",
@@ -81,7 +113,7 @@ def _by_asset(report: Report) -> Blocks:
         _ranges(report),
         top,
         ["asset", *_columns(report, *_COUNTS, "expected_downtime_h")],
-        title=report.each(top.head(1), "forecast.assets.chart"),
+        title=report.each(top.head(1).with_columns(n=_ABOUT), "forecast.assets.chart"),
         how=words("forecast.assets.how", **report.plant),
         link="asset",
     )
@@ -103,29 +135,28 @@ def _ranges(report: Report, observed: bool = False) -> alt.LayerChart | alt.Face
     return alt.layer(*layers).properties(height=alt.Step(24))
 
 
-def _spares(report: Report) -> Table:
-    words = report.words
-    return Table(
-        report.frame("from spares order by expected desc, family"),
-        ["family", *_columns(report, "stock", "lead_time_days", "expected", "service_level", "use_per_year")],
+def _spares(report: Report) -> Blocks:
+    words, rows = report.words, _stocks(report)
+    table = Table(
+        rows,
+        ["family", *_columns(report, "stock", "lead_time_days", "in_lead_time", "service_level", "use_per_year")],
         words("forecast.spares.table", **report.row("from maintenance_aims")),
         words("forecast.spares.note"),
     )
+    return [Paragraph(words("forecast.spares.caveat")), table] if len(rows) else []
 
 
 def _backtest(report: Report) -> Blocks:
     words, tests = report.words, report.frame("from forecast_backtests order by horizon_days")
     if tests.is_empty():
         return []
-    shown = tests.filter(pl.col("horizon_days") <= _CHARTED_DAYS).row(-1, named=True)
+    shown = tests.filter(pl.col("horizon_days") <= _CHARTED_DAYS).with_columns(n=_ABOUT).row(-1, named=True)
+    total = "within" if shown["lower"] <= shown["observed"] <= shown["upper"] else "outside"
+    by_asset = "better" if shown["deviance"] < shown["own_rate_deviance"] else "worse"
     query = "from asset_backtests where horizon_days = ? order by greatest(expected, observed) desc, asset limit ?"
     scores = ("observed", "coverage", "downtime_coverage", "deviance", "own_rate_deviance")
     return [
-        Paragraph(
-            words(
-                f"forecast.backtest.{'better' if shown['deviance'] < shown['own_rate_deviance'] else 'worse'}", **shown
-            )
-        ),
+        Paragraph(" ".join(words(f"forecast.backtest.{key}", **shown) for key in (total, by_asset))),
         Table(
             _with_horizon(report, tests),
             _columns(report, "horizon", *_COUNTS, *scores),

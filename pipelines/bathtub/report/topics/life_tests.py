@@ -6,10 +6,13 @@ import polars as pl
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column, Lead, Missing, Paragraph, Row, Section, Table, Tile, Tiles
 from bathtub.report.life_charts import LifeCharts, compared_curves, life_columns
+from bathtub.report.life_comparisons import written_p
 from bathtub.report.pages import Blocks, details, page, section
 from bathtub.report.reading import Report
 from bathtub.report.topics.reliability import with_verdict_words
-from bathtub.wording.columns import sentence
+from bathtub.wording.columns import formatted_column, sentence
+
+_DECIDED_ALONE = pl.col("decision").is_not_null() & (pl.col("verdict") == "unknown")  # such a test seeks no law
 
 
 @page("life-tests", title="life_tests.title", menu="understand", order=35)
@@ -21,7 +24,7 @@ def life_tests(report: Report) -> Blocks:
     labelled = [
         Column(name, words(f"life_tests.column.{name}"), "text") for name in ("test", "kind", "unit", "decision")
     ]
-    figures = life_columns(report, "units", "failures", "beta", "eta", "b10", ages="num")
+    figures = life_columns(report, "units", "failures", "beta", "eta", "gamma", "b10", ages="num")
     return [
         Lead(words("life_tests.lead", n=len(tests))),
         Table(
@@ -46,7 +49,7 @@ def one_test(report: Report) -> Blocks:
     return [
         Lead(report.each(tests.drop_nulls("decision"), "life_tests.decided." + pl.col("decision"))),
         _sequential(charts, tests),
-        Lead(report.each(with_verdict_words(report, charts.fits), "reliability.verdict")),
+        Lead(report.each(with_verdict_words(report, tests.filter(~_DECIDED_ALONE)), "reliability.verdict")),
         _tiles(report, tests.filter(pl.col("verdict") != "unknown")),
         Paragraph(report.each(tests.drop_nulls("gamma"), "life_tests.shifted")),
         Paragraph(report.each(tests.filter(pl.col("verdict").is_in(["unknown", "random"])), _constant_rate())),
@@ -75,22 +78,25 @@ def _constant_rate() -> pl.Expr:
 
 
 def _tiles(report: Report, tests: pl.DataFrame) -> Tiles:
-    def tile(name: str, note: pl.Expr, style: str = "num", definition: str | None = None) -> Tile:
-        return Tile(name, report.words(f"reliability.column.{name}"), style, note, definition=definition)
-
-    def between(name: str) -> pl.Expr:
-        return sentence(f"life_tests.between.{name}", report.words)
-
-    return Tiles(
-        tests,
-        [
-            Tile("failures", report.words("reliability.column.failures"), note=between("units"), definition="lifetime"),
-            tile("beta", between("beta"), "num2", "beta"),
-            tile("eta", between("eta"), definition="eta"),
-            tile("b10", between("b10"), definition="b10"),
-            tile("mean_life", between("mean_life")),
-        ],
-    )
+    """In words, since each test has its own unit."""
+    words = report.words
+    figures = {
+        "failures": formatted_column(pl.col("failures"), "int", words),
+        "beta": formatted_column(pl.col("beta"), "num2", words),
+        **{name: formatted_column(pl.col(name), "num", words) + pl.col("u") for name in ("eta", "b10", "mean_life")},
+    }
+    anchors = {"failures": "lifetime", "mean_life": ""}
+    tiles = [
+        Tile(
+            name,
+            words(f"reliability.column.{name}"),
+            "text",
+            sentence(f"life_tests.between.{name}", words),
+            definition=anchors.get(name, name),
+        )
+        for name in figures
+    ]
+    return Tiles(tests.with_columns(**figures), tiles)
 
 
 def _sequential(charts: LifeCharts, tests: pl.DataFrame) -> Chart:
@@ -113,8 +119,9 @@ def _sequential(charts: LifeCharts, tests: pl.DataFrame) -> Chart:
         ],
         steps,
         charts.columns("total_time", "failures", "accept_above"),
-        tests,
+        tests.drop_nulls("decision"),
         axis="total_time",
+        finding=pl.col("decision"),
     )
     limits = _limits(steps, tests).with_columns(charts.report.terms("limit", "life_tests.decision."))
     chart.others = {**(chart.others or {}), "limits": limits}
@@ -164,4 +171,6 @@ def _batches(charts: LifeCharts) -> Row:
     )
     chart.title = report.each(members, finding)
     test = charts.columns("observed", "expected", "ratio", "logrank_p")
-    return Row([chart, Table(members, [batch, *test], report.words("life_tests.log_rank"))])
+    return Row(
+        [chart, Table(members.with_columns(written_p(report)), [batch, *test], report.words("life_tests.log_rank"))]
+    )

@@ -4,7 +4,7 @@ import altair as alt
 import polars as pl
 
 from bathtub.report import look
-from bathtub.report.blocks import Chart, Column, Columns, Lead, Row, Section, Table, Tile, Tiles
+from bathtub.report.blocks import Chart, Column, Columns, Lead, Missing, Row, Section, Table, Tile, Tiles
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
 
@@ -13,11 +13,14 @@ _IN_ORDER = (
     *("waiting", "repair", "restart", "unexplained"),
 )
 _FAMILIES_ON_A_CHART = 12
+_FEWEST_TO_RANK = 5
 
 
 @page("maintainability", title="maintainability.title", menu="understand", order=12)
 def maintainability(report: Report) -> Blocks:
-    words = report.words
+    words, plant = report.words, report.row("select reason, mttr_h, availability_intrinsic from plant_kpis")
+    if plant["mttr_h"] is None and plant["reason"]:
+        return [Missing(plant["reason"])]
     families = report.frame("from maintainability where level = 'family' order by mttr_h * failures desc nulls last")
     where = [Row([_parts(report, "plant"), _mttr_against_mrt(report, families)])]
     gaps = [_gap_table(report, level) for level in ("line", "asset")]
@@ -25,14 +28,19 @@ def maintainability(report: Report) -> Blocks:
         _curve(report, "plant"),
         Table(families.drop_nulls("mttr_h"), _figures(report), words("maintainability.table")),
     ]
-    plant = report.row("select reason, availability_intrinsic from plant_kpis")
     gap = "none" if plant["availability_intrinsic"] is None else "closed"
     no_parts, no_gap = (plant["reason"] or words(f"maintainability.{key}") for key in ("parts.none", f"gap.{gap}"))
-    return [
-        *_gap_findings(report, "plant"),
-        _tiles(report, "plant"),
+    rivals = families.filter(pl.col("restored") >= _FEWEST_TO_RANK)
+    slowest = rivals.filter(pl.len() > 1).top_k(1, by=["mttr_h", "family"]).select("family", slowest_h="mttr_h")
+    sections = [
         Section(words("maintainability.parts.section"), "parts", where, no_parts),
         Section(words("maintainability.curve.section"), "curve", curve, plant["reason"]),
+    ]
+    return [
+        Lead(report.each(slowest.with_columns(mttr_h=plant["mttr_h"]), "maintainability.lead")),
+        *_gap_findings(report, "plant"),
+        _tiles(report, "plant"),
+        *(reversed(sections) if gap == "none" else sections),
         Section(words("maintainability.gap.section"), "gap", gaps, no_gap),
     ]
 
@@ -57,11 +65,17 @@ def _of_level(report: Report, table: str, level: str, rest: str = "") -> pl.Data
 
 
 def _tiles(report: Report, level: str) -> Tiles:
+    """The MTTR is that of the other pages, which also counts the hours of a stop begun before the window."""
+    figures = _of_level(report, "maintainability", level, "and mttr_h is not null")
+    if level == "plant":
+        figures = figures.update(report.frame("select mttr_h from plant_kpis"))
+    elif level == "asset":
+        figures = figures.update(report.frame("select asset, mttr_h from asset_kpis"), on="asset")
     own = [
         Tile(name, report.words(f"maintainability.{name}.name"), definition=name)
         for name in ("non_repair_share", "median_h", "p90_h")
     ]
-    return Tiles(_of_level(report, "maintainability", level, "and mttr_h is not null"), ["mttr_h", "mrt_h", *own])
+    return Tiles(figures, ["mttr_h", "mrt_h", *own])
 
 
 def _figures(report: Report) -> Columns:

@@ -48,6 +48,6 @@ def defined(words: Words, anchor: str, values: dict[str, Any], topic: str = "met
         anchor,
         words(f"{key}.name"),
         words(f"{key}.meaning"),
-        formula=words(f"{key}.formula") if f"{key}.formula" in catalogue(topic) else None,
+        formula=words(f"{key}.formula") if f"{key}.formula" in catalogue(topic.partition(".")[0]) else None,
         worked=words(f"{key}.worked", **values) if known else words("method.not_here"),
     )

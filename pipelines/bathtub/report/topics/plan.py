@@ -4,9 +4,11 @@ import altair as alt
 import polars as pl
 
 from bathtub.report import look
-from bathtub.report.blocks import Chart, Column, Columns, Definition, Lead, Missing, Section, Table, Tile, Tiles
+from bathtub.report.blocks import Chart, Column, Columns, Lead, Missing, Section, Table, Tile, Tiles
+from bathtub.report.findings import vague_names
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
+from bathtub.report.topics.method import defined
 from bathtub.wording.columns import sentence
 
 _TONES = {"condition_based": "good", "systematic": "good", "find_cause": "warn", "overhaul": "bad"}
@@ -36,8 +38,8 @@ def plan(report: Report) -> Blocks:
             "actions",
             [
                 *_scheduled(report, acting, ["asset", "family"]),
-                _shared_causes(report, acting.filter(_SHARES_A_CAUSE)),
                 _to_investigate(report, acting.filter(~_SHARES_A_CAUSE), ["asset", "family"]),
+                _shared_causes(report, acting.filter(_SHARES_A_CAUSE)),
             ],
             missing=words("plan.nothing_to_do"),
         ),
@@ -57,12 +59,12 @@ def plan(report: Report) -> Blocks:
     ]
 
 
-@section("asset", order=5)
+@section("asset", order=12)
 def asset_plan(report: Report) -> Blocks:
     return [_of_each(report, "asset", "family")]
 
 
-@section("family", order=5)
+@section("family", order=12)
 def family_plan(report: Report) -> Blocks:
     return [_of_each(report, "family", "asset")]
 
@@ -71,31 +73,26 @@ def family_plan(report: Report) -> Blocks:
 def plan_method(report: Report) -> Blocks:
     words = report.words
     example = report.row("from maintenance_plan where rule = 'cheapest' and in_service order by saving_per_year desc")
-    definitions = [
-        Definition(
-            name,
-            words(f"plan.method.{name}.name"),
-            words(f"plan.method.{name}.meaning"),
-            words(f"plan.method.{name}.formula"),
-            worked=words(f"plan.method.{name}.worked", **example) if example else None,
-        )
-        for name in _DEFINED
-    ]
-    expected = Definition("expected", *(words(f"forecast.method.{part}") for part in ("name", "meaning", "formula")))
-    return [Section(words("plan.title"), "plan", [*definitions, expected])]
+    return [Section(words("plan.title"), "plan", [defined(words, name, example, "plan.method") for name in _DEFINED])]
 
 
 def _rows(report: Report) -> pl.DataFrame:
     rows = report.frame(
         """
-        select * exclude (beta, beta_lower, beta_upper, eta, reason), concat_ws(' ', reason, caution) as reason,
+        select * exclude (beta, beta_lower, beta_upper, eta, reason)
+                 replace (if(in_service, policy, 'out_of_service') as policy),
+               concat_ws(' ', if(in_service, reason, null), caution) as reason,
                next_due::date as due_day, replacement_due::date as replacement_day
         from maintenance_plan
-        order by saving_per_year desc, failures_avoided desc, stake_per_year desc, recent_downtime_h desc,
-                 recent_failures desc, asset, family
+        order by not in_service, saving_per_year desc, failures_avoided desc, stake_per_year desc,
+                 recent_downtime_h desc, recent_failures desc, asset, family
         """
     )
+    vague = pl.when(_TIMED, pl.col("family").str.to_lowercase().is_in(vague_names()))
     return rows.with_columns(
+        reason=pl.concat_str(
+            vague.then(pl.lit(report.words("plan.caution.vague"))), "reason", separator=" ", ignore_nulls=True
+        ),
         policy_name=report.terms("policy", "plan.policy."),
         tone=pl.col("policy").replace_strict(_TONES, default="plain"),
         next_task=report.terms("next_task", "plan.task."),
@@ -106,13 +103,18 @@ def _summary(report: Report, rows: pl.DataFrame) -> Blocks:
     words = report.words
     totals = rows.select(
         *map(_known_sum, ("saving_per_year", "saving_lower", "saving_upper", "failures_avoided")),
+        _known_sum("replacements_per_year"),
         n=(_ACTS & _TIMED).sum(),
-        late=pl.col("overdue_h").count(),
+        late=pl.when((_ACTS & _TIMED).any()).then(pl.col("overdue_h").count()),
         investigate=(_ACTS & ~_TIMED & ~_SHARES_A_CAUSE).sum() + pl.col("family").filter(_SHARES_A_CAUSE).n_unique(),
     )
     total = totals.row(0, named=True)
     priced = "priced" if rows["saving_per_year"].count() == total["n"] else "partly_priced"
-    lead = priced if (total["saving_per_year"] or 0) > 0 else "unpriced" if total["failures_avoided"] else "untimed"
+    if total["saving_per_year"] is not None and total["n"]:
+        lead = priced if total["saving_per_year"] > 0 else "may_not_pay"
+    else:
+        lead = "unpriced" if total["failures_avoided"] else "untimed"
+    roughly = totals.with_columns(pl.col(pl.Float64).round_sig_figs(2))
     tiles = [
         Tile("saving_per_year", words("plan.column.saving_per_year"), note=sentence("plan.tile.range", words)),
         Tile("failures_avoided", words("plan.column.failures_avoided"), "num"),
@@ -120,7 +122,7 @@ def _summary(report: Report, rows: pl.DataFrame) -> Blocks:
         Tile("investigate", words("plan.tile.investigate"), "int"),
     ]
     return [
-        Lead(words(f"plan.lead.{lead}", **total)),
+        Lead(report.each(roughly, f"plan.lead.{lead}")),
         Tiles(totals, [tile for tile in tiles if total[tile.column] is not None]),
     ]
 
@@ -155,15 +157,17 @@ def _policy(report: Report) -> Column:
 def _scheduled(report: Report, acting: pl.DataFrame, names: list[str]) -> Blocks:
     words, rows = report.words, acting.filter(_TIMED)
     when = _columns(report, "interval_h", "next_task", "due_day", "overdue_h")
-    gains = _columns(report, "saving_per_year", "saving_lower", "saving_upper")
-    gains = gains if rows["saving_per_year"].count() else _columns(report, "failures_avoided")
+    priced = rows["saving_per_year"].count() > 0
+    gains = (
+        ("saving_per_year", "saving_lower", "saving_upper") if priced else ("failures_avoided", "replacements_per_year")
+    )
     detail = _columns(report, "age_h", "replacement_day", "failures_avoided")
     return [
         Table(
             rows,
-            [*names, _policy(report), *when, *gains],
+            [*names, _policy(report), *when, *_columns(report, *gains)],
             words("plan.table.scheduled"),
-            words("plan.table.scheduled_note"),
+            words("plan.table.scheduled_note" if priced else "plan.table.unpriced_note"),
         ),
         Table(rows, [*names, "reason", *detail], words("plan.table.reasons"), page_size=8),
     ]

@@ -28,8 +28,9 @@ def quality(report: Report) -> Blocks:
         "gaps": _gaps(report),
         "quiet": _quiet(report),
     }
+    read, kept = totals["rows_read"][0], totals["rows_kept"][0]
     return [
-        Lead(report.each(totals, "quality.lead")),
+        Lead(report.words("quality.all_kept", n=read) if 0 < read == kept else report.each(totals, "quality.lead")),
         Tiles(totals, _COUNTS),
         *(
             Section(report.words(f"quality.{name}.section"), name, blocks, report.words(f"quality.{name}.none"))
@@ -100,7 +101,7 @@ def _names(report: Report) -> Blocks:
 def _words(report: Report) -> Blocks:
     shares = report.frame(
         """
-        select avg((family = 'Unclassified')::int) as unclassified,
+        select count(*) as failures, count_if(family = 'Unclassified')::bigint as n, n / failures as unclassified,
             avg(coalesce(family_origin = 'derived', false)::int) as derived
         from interventions where kind = 'failure' having unclassified + derived > 0
         """

@@ -4,18 +4,24 @@ import altair as alt
 import polars as pl
 
 from bathtub.report import look
-from bathtub.report.blocks import Chart, Column, Definition, Lead, Row, Section, Table
+from bathtub.report.blocks import Chart, Column, Findings, Lead, Row, Section, Table
+from bathtub.report.findings import Finding
 from bathtub.report.life_charts import LifeCharts, compared_curves, life_columns
 from bathtub.report.life_comparisons import among_twins, comparisons_of_family
+from bathtub.report.links import page_address
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
-from bathtub.wording import catalogue
+from bathtub.report.topics.method import defined
 
 _TONES = {"wear_out": "bad", "trending": "warn", "early_failures": "warn"}
+_FOUND = {"worsening": "bad", "wear_out": "bad", "early_failures": "warn", "improving": "good"}
 
 _TELLING = "verdict in ('wear_out', 'early_failures', 'trending')"
 _WORST_FIRST = "['worsening', 'wear_out', 'early_failures', 'improving', 'random', 'unknown']"
-_COLOURS = {"wear_out": look.RED, "random": look.GREY, "early_failures": look.BLUE}
+_JUDGED = f"""
+    select count(*) as judged, count_if({_TELLING})::int as telling
+    from life_fits where level = 'asset_family' and verdict <> 'unknown' having judged > 0
+"""
 _FAMILIES_DRAWN = 20
 _PARTS_DRAWN = 5
 _DEFINED = ("lifetime", "trend", "beta", "eta", "b10", "verdict", "kaplan_meier", "log_rank", "bathtub_curve")
@@ -24,17 +30,12 @@ _DEFINED = ("lifetime", "trend", "beta", "eta", "b10", "verdict", "kaplan_meier"
 @page("reliability", title="reliability.title", menu="understand", order=30)
 def reliability(report: Report) -> Blocks:
     words = report.words
-    counts = report.frame(
-        """
-        select count(*) as n, count_if(verdict = 'wear_out')::int as wearing,
-               count_if(verdict = 'early_failures')::int as early, count_if(verdict = 'trending')::int as trending
-        from life_fits where level = 'asset_family' and verdict <> 'unknown' having n > 0
-        """
-    )
+    counts, findings = report.frame(_JUDGED).rename({"judged": "n"}), _findings(report)
     telling = _fits(report, f"level = 'asset_family' and {_TELLING}", "asset", "family")
     nothing = words("reliability.nothing")
     return [
         Lead(report.each(counts, "reliability.lead")),
+        Findings(words("reliability.found.title"), findings, definition="verdict") if findings else None,
         Section(
             words("reliability.level.family"),
             "family",
@@ -66,18 +67,53 @@ def family_reliability(report: Report) -> Blocks:
 
 @section("method", order=30)
 def reliability_method(report: Report) -> Blocks:
-    words, known = report.words, catalogue("reliability")
-    keys = {anchor: f"reliability.method.{anchor}" for anchor in _DEFINED}
-    definitions = [
-        Definition(
-            anchor,
-            words(f"{key}.name"),
-            words(f"{key}.meaning"),
-            words(f"{key}.formula") if f"{key}.formula" in known else None,
-        )
-        for anchor, key in keys.items()
+    """Worked out on one law, for choice that of a part which wears out."""
+    words, subject = report.words, "asset || coalesce(' (' || nullif(family, 'Unclassified') || ')', '')"
+    law = report.row(
+        f"""
+        select *, {subject} as subject from life_fits
+        where level in ('asset', 'asset_family') and fit_id in (select fit_id from life_curves)
+        order by verdict <> 'wear_out', failures desc, fit_id limit 1
+        """
+    )
+    examples = [
+        _JUDGED,
+        f"""
+        select {subject} as drifting, power_beta as drift_beta, power_beta_lower as drift_lower,
+               power_beta_upper as drift_upper
+        from life_fits where verdict = 'trending' and asset is not null order by failures desc, fit_id
+        """,
+        f"""
+        select age, survival, reliability from life_curves where fit_id = {law.get("fit_id", 0)}
+        order by abs(survival - 0.5), age
+        """,
+        "from life_comparisons where family is null and factor <> 'batch' order by expected - observed, member",
+        "select 1000 * weighted_avg(failure_rate, operating_h) as mature_rate "
+        "from bathtub_curve where phase = 'maturity'",
     ]
+    values = law | {name: value for query in examples for name, value in report.row(f"{query} limit 1").items()}
+    definitions = [defined(words, anchor, values, "reliability.method") for anchor in _DEFINED]
     return [Section(words("reliability.title"), "reliability", definitions)]
+
+
+def _findings(report: Report) -> list[Finding]:
+    """How many families on assets have each verdict, and the one with most failures."""
+    cases = report.frame(
+        f"""
+        select if(verdict = 'trending', trend, verdict) as found, count(*) over (partition by found) as n, asset, family
+        from life_fits where level = 'asset_family' and {_TELLING}
+        qualify row_number() over (partition by found order by failures desc, fit_id) = 1
+        order by list_position({_WORST_FIRST}, found)
+        """
+    )
+    return [
+        Finding(
+            report.words(f"reliability.found.{case['found']}", **case),
+            report.link("asset", case["asset"], "reliability") or page_address("reliability", "asset_family"),
+            _FOUND[case["found"]],
+        )
+        for case in cases.rows(named=True)
+    ]
 
 
 def _life(charts: LifeCharts, other: str, more: Blocks) -> Section:
@@ -93,12 +129,14 @@ def _life(charts: LifeCharts, other: str, more: Blocks) -> Section:
 
 
 def with_verdict_words(report: Report, fits: pl.DataFrame) -> pl.DataFrame:
-    """A trend is named by its direction."""
+    """A trend is named by its direction, and "random" is kept for a rate that is shown to be constant."""
     trending, verdict = pl.col("verdict") == "trending", pl.col("verdict")
     improving = pl.col("trend").eq_missing("improving")
     return fits.with_columns(
         verdict=pl.when(trending)
         .then(report.terms("trend", "life.trend."))
+        .when(verdict == "random", pl.col("reason_code") != "constant_rate")
+        .then(pl.lit(report.words("life.verdict.unproven")))
         .otherwise(report.terms("verdict", "life.verdict.")),
         tone=pl.when(improving).then(pl.lit("good")).otherwise(verdict.replace_strict(_TONES, default="plain")),
     )
@@ -108,17 +146,18 @@ def _fits(report: Report, condition: str, *names: str) -> Table:
     """A law is not shown where a trend or the lack of failures would make it mislead."""
     fits = report.frame(
         f"""
-        select asset, family, verdict, trend, failures, beta, eta, mean_life, b10, reason from life_fits
+        select asset, family, verdict, trend, failures, beta, eta, mean_life, b10, reason_code, reason from life_fits
         where {condition}
         order by list_position({_WORST_FIRST}, if(verdict = 'trending', trend, verdict)), failures desc, fit_id
         """
     )
     law = ["beta", "eta", "mean_life", "b10"]
     fits = fits.with_columns(pl.when(~pl.col("verdict").is_in(["trending", "unknown"])).then(pl.col(law)))
+    fitted = Column("failures", report.words("reliability.column.fitted"), definition="lifetime")
     return Table(
         with_verdict_words(report, fits),
-        [*names, Column("verdict", tone="tone"), *life_columns(report, "failures", *law), "reason"],
-        report.words("reliability.table"),
+        [*names, Column("verdict", tone="tone"), fitted, *life_columns(report, *law), "reason"],
+        report.words(f"reliability.table.{'_'.join(names)}"),
         note=report.words("reliability.note"),
         page_size=10,
     )
@@ -130,18 +169,22 @@ def _shapes(report: Report) -> Chart:
         f"""
         from (
             from life_fits where level = 'family' and verdict in ('wear_out', 'early_failures', 'random')
-            order by not {_TELLING}, failures desc, fit_id limit {_FAMILIES_DRAWN}
+            order by verdict <> 'wear_out', not {_TELLING}, failures desc, fit_id limit {_FAMILIES_DRAWN}
         ) order by beta desc
         """
     )
-    counts = fits.select(
-        n=pl.len(), wearing=(pl.col("verdict") == "wear_out").sum(), early=(pl.col("verdict") == "early_failures").sum()
-    )
-    key = look.colours("verdict", {words(f"life.verdict.{code}"): colour for code, colour in _COLOURS.items()})
+    verdict = pl.col("verdict")
+    margin = pl.when(verdict == "wear_out").then("beta_lower").otherwise(1 / pl.col("beta_upper"))
+    plainest = fits.sort(verdict != "wear_out", verdict == "random", -margin, maintain_order=True).head(1)
+    labels = {code: words(f"life.verdict.{code}") for code in ("wear_out", "early_failures")}
+    labels["random"] = words("reliability.shapes.neither")
+    key = look.colours("shown", dict(zip(labels.values(), (look.RED, look.BLUE, look.GREY), strict=True)))
     families = look.plot().encode(y=alt.Y("family:N", title=None, sort=None), color=key)
     scale = alt.Scale(type="log", nice=False, padding=16)
+    one = look.plot().transform_sample(1)
     spec = alt.layer(
-        look.plot().transform_sample(1).mark_rule(strokeDash=[5, 3]).encode(x=alt.datum(1, type="quantitative")),
+        one.mark_rule(strokeDash=[5, 3]).encode(x=alt.datum(1, type="quantitative")),
+        *(one.mark_rule(opacity=0).encode(x=alt.datum(edge, type="quantitative")) for edge in (0.5, 2)),  # in sight
         families.mark_rule(strokeWidth=2).encode(x="beta_lower:Q", x2="beta_upper:Q"),
         families.mark_circle(size=70, opacity=1).encode(
             x=alt.X("beta:Q", title=words("reliability.axis.beta"), scale=scale, axis=look.log_axis())
@@ -149,9 +192,9 @@ def _shapes(report: Report) -> Chart:
     )
     return Chart(
         spec,
-        with_verdict_words(report, fits),
+        with_verdict_words(report, fits.with_columns(shown=verdict.replace(labels))),
         ["family", "verdict", *life_columns(report, "failures", "beta", "beta_lower", "beta_upper")],
-        title=report.each(counts, "reliability.shapes.title"),
+        title=report.each(plainest, "reliability.shapes." + verdict),
         how=words("reliability.shapes.how"),
         link="family",
     )
@@ -159,13 +202,16 @@ def _shapes(report: Report) -> Chart:
 
 def _telling_parts(report: Report, level: str, other: str) -> Chart:
     """On an asset's page, its families that wear out or fail early; on a family's, the assets where it does."""
+    drawn = f"""
+        select fit_id, asset, family, verdict, b10,
+               row_number() over (partition by {level} order by verdict <> 'wear_out', failures desc, fit_id) as place
+        from life_fits where level = 'asset_family' and verdict in ('wear_out', 'early_failures')
+        qualify place <= {_PARTS_DRAWN}
+    """
+    first = report.frame(f"from ({drawn}) where place = 1")
     rows = report.frame(
         f"""
-        with drawn as (
-            select fit_id from life_fits where level = 'asset_family' and verdict in ('wear_out', 'early_failures')
-            qualify row_number() over (partition by {level} order by failures desc, fit_id) <= {_PARTS_DRAWN}
-        )
-        select asset, family, age, survival, reliability from life_curves semi join drawn using (fit_id)
+        select asset, family, age, survival, reliability from life_curves semi join ({drawn}) using (fit_id)
         order by fit_id, age
         """
     )
@@ -174,6 +220,6 @@ def _telling_parts(report: Report, level: str, other: str) -> Chart:
         compared_curves(age, report, other),
         rows,
         [other, *life_columns(report, "age", "survival", "reliability")],
-        title=report.words(f"reliability.parts.{level}"),
+        title=report.each(first, "reliability.parts." + pl.col("verdict") + f".{level}"),
         how=report.words("reliability.parts.how"),
     )

@@ -4,11 +4,12 @@ import altair as alt
 import polars as pl
 
 from bathtub.report import look
-from bathtub.report.blocks import Chart, Column, Columns, Definition, Lead, Missing, Notice, Section, Table, Tile, Tiles
-from bathtub.report.drawings.systems import block_diagrams
+from bathtub.report.blocks import Chart, Column, Columns, Lead, Missing, Notice, Section, Table, Tile, Tiles
+from bathtub.report.drawings.systems import block_diagrams, written_chance
 from bathtub.report.pages import Blocks, details, page, section
 from bathtub.report.reading import Report
-from bathtub.wording import Words, catalogue
+from bathtub.report.topics.method import defined
+from bathtub.wording import Words
 from bathtub.wording.columns import sentence
 
 _DEFINED = (
@@ -136,13 +137,22 @@ def asset_systems(report: Report) -> Blocks:
 
 @section("method", order=60)
 def system_definitions(report: Report) -> Blocks:
-    definitions = []
-    for anchor in _DEFINED:
-        keys = (f"system_method.{anchor}.{part}" for part in ("name", "meaning", "formula"))
-        definitions.append(
-            Definition(anchor, *(report.words(key) for key in keys if key in catalogue("system_method")))
+    words = report.words
+    lines = _summaries(report).sort(pl.col("observed_availability").is_null(), maintain_order=True)
+    tree = report.row(
+        """
+        select system as tree, t.probability, smallest_cut_set, event, fussell_vesely, birnbaum, achievement_worth
+        from fault_trees t join importance using (system)
+        where rank = 1 and t.probability is not null order by t.probability desc, system
+        """
+    )
+    values = next(lines.iter_rows(named=True), {}) | tree
+    if tree:
+        values["chance"], values["sensitivity"] = (
+            written_chance(tree[name], words) for name in ("probability", "birnbaum")
         )
-    return [Section(report.words("system_pages.title"), "systems", definitions)]
+    definitions = [defined(words, anchor, values, "system_method") for anchor in _DEFINED]
+    return [Section(words("system_pages.title"), "systems", definitions)]
 
 
 def _summaries(report: Report) -> pl.DataFrame:

@@ -65,14 +65,14 @@ def _table(report: Report, series: pl.DataFrame, names: list[str]) -> Table:
         *names,
         *_columns(report, "measure"),
         Column("phase", words("wear.column.phase"), tone="tone"),
-        *_columns(report, "value", "limit", "unit", "limit_at_earliest", "limit_at"),
+        *_columns(report, "limit_at_earliest", "limit_at", "value", "limit", "unit"),
         "reason",
     ]
     return Table(rows, columns, words("wear.table"), words("wear.note"), page_size=10)
 
 
 def _chart(report: Report, series: pl.DataFrame) -> Chart:
-    """`series` has at most one row for each page."""
+    """`series` has at most one row for each page. The unit differs between pages, so a mark names the axis."""
     words = report.words
     readings = report.once(_readings).join(series, on=_SERIES, how="semi", maintain_order="left")
     readings = readings.with_columns(_in_full(report, "value").name.suffix("_text"))
@@ -80,6 +80,7 @@ def _chart(report: Report, series: pl.DataFrame) -> Chart:
     lines = series.select(
         *("asset", "limit", "phase_started_at", "phase_start_value", "last_read_at", "fitted_value"),
         pl.when(ahead).then(pl.col("limit_at", "limit_at_earliest")),
+        axis=pl.col("measure") + (" (" + pl.col("unit") + ")").fill_null(""),
     )
 
     def line(start: tuple[str, str], end: tuple[str, str], dashes: list[int]) -> alt.Chart:
@@ -90,6 +91,7 @@ def _chart(report: Report, series: pl.DataFrame) -> Chart:
 
     last, limit = ("last_read_at", "fitted_value"), look.plot("lines").encode(y="limit:Q")
     spec = alt.layer(
+        look.plot("lines").mark_text(x=0, y=-12, align="left", limit=260, color=look.MUTED).encode(text="axis:N"),
         limit.mark_rule(color=look.RED),
         limit.mark_text(text=words("wear.column.limit"), x=4, align="left", dy=-8, color=look.MUTED),
         line(("phase_started_at", "phase_start_value"), last, [1, 0]),
@@ -99,11 +101,7 @@ def _chart(report: Report, series: pl.DataFrame) -> Chart:
         .mark_point(filled=True, size=36, opacity=1)
         .encode(
             x=alt.X("read_at:T", title=None),
-            y=alt.Y(
-                "value:Q",
-                title=words("wear.column.value"),
-                scale=alt.Scale(zero=False, padding=16),
-            ),
+            y=alt.Y("value:Q", title=None, scale=alt.Scale(zero=False, padding=16)),
             color=look.colours("role", {"used": look.BLUE, "past": look.GREY}, legend=False),
         ),
     )
