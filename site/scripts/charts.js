@@ -7,16 +7,19 @@
     year: "%Y", quarter: "%b", month: "%b", week: "%-d %b", date: "%-d %b", hours: "%H:%M", minutes: "%H:%M",
   };
 
+  const MONTH_STEPS = [1, 2, 3, 4, 6, 12, 24, 60, 120];
+
   const EMBEDDING = {
     mode: "vega-lite", renderer: "svg", actions: false, tooltip: false, defaultStyle: false, logLevel: 1, // errors alone
-    expressionFunctions: { bathtub: formatForVega },
+    expressionFunctions: { bathtub: (value, style) => format(Bathtub.isTime(style) ? asPlant(value) : value, style) },
   };
+
+  // What a specification and its layers draw on one channel, such as x.
+  const channels = (spec, name) => [spec.encoding?.[name] ?? [], ...(spec.layer ?? []).map((layer) => channels(layer, name))].flat();
 
   // As many entries of a legend to a line as its longest label allows.
   function legendColumns(spec, width) {
-    const found = [];
-    JSON.stringify(spec, (key, value) => (key === "color" && found.push(...[value?.scale?.domain ?? []].flat()), value));
-    const labels = [...new Set(found)];
+    const labels = [...new Set(channels(spec, "color").flatMap(({ scale }) => scale?.domain ?? []))];
     const longest = labels.length ? Math.max(...labels.map((label) => String(label).length)) : 20;
     const inLine = labels.reduce((room, label) => room + 24 + 6 * String(label).length, 0);
     return labels.length && inLine < width * 0.7 ? 0 : Math.max(1, Math.floor((width * 0.8) / (24 + 6 * longest)));
@@ -24,6 +27,8 @@
 
   function configuration(spec, width) {
     const text = { labelColor: colour("muted"), titleColor: colour("muted"), labelFontSize: 11.5, titleFontSize: 11.5 };
+    // Beside long names the plot is narrow: a legend that ends where it does can spread over them.
+    const anchor = channels(spec, "y").some(({ type }) => type === "nominal") ? "end" : "start";
     return {
       background: null,
       font: getComputedStyle(document.body).fontFamily,
@@ -39,7 +44,7 @@
       axisYQuantitative: { tickCount: 5, domain: false, ticks: false, labelPadding: 6, labelOverlap: true },
       axisYDiscrete: { labelLimit: Math.min(260, width * 0.4), labelColor: colour("ink"), ticks: false, labelPadding: 6 },
       axisTemporal: { format: TIME_TICKS, grid: false, tickCount: Math.max(3, Math.round(width / 80)), labelOverlap: true, labelSeparation: 6 },
-      legend: { ...text, orient: "top", titleFontWeight: 500, offset: 8, labelLimit: 220, columns: legendColumns(spec, width) },
+      legend: { ...text, orient: "top", titleFontWeight: 500, offset: 8, labelLimit: 220, columns: legendColumns(spec, width), layout: { top: { anchor } } },
       header: text,
       scale: { barBandPaddingInner: 0.2 },
       locale: {
@@ -57,16 +62,28 @@
   const asKey = (value) => (typeof value === "string" && value in Object.prototype ? `${value}\u200b` : value);
   const asName = (key) => (key?.slice?.(0, -1) in Object.prototype && key.endsWith("\u200b") ? key.slice(0, -1) : key);
 
-  // An axis of ratios gets as many decimals as its ticks need to differ.
+  // An axis of ratios gets as many decimals as its ticks need to differ, and one of counts labels whole numbers alone.
   function withFineTicks(key, value) {
-    return key === "axis" && value?.format?.startsWith?.("pct") ? { ...value, format: "%", formatType: "number" } : value;
+    if (key !== "axis" || !value) return value;
+    if (value.tickMinStep === 1) return { labelExpr: "datum.value % 1 ? '' : datum.label", ...value };
+    return value.format?.startsWith?.("pct") ? { ...value, format: "%", formatType: "number" } : value;
   }
 
-  function formatForVega(value, style) {
-    if (style !== "ticks") return format(Bathtub.isTime(style) ? asPlant(value) : value, style);
-    const day = new Date(value);
-    if (day.getDate() !== 1 || day.getHours() !== 0) return "";
-    return day.getMonth() === 0 ? String(day.getFullYear()) : locale.shortMonths[day.getMonth()];
+  // An axis of months, or of any long stretch of time, names months and their year. A bar's name stands under its middle.
+  function nameMonths(spec, datasets, width) {
+    const axes = channels(spec, "x").filter(({ type, axis }) => type === "temporal" && axis !== null && !axis?.format);
+    const fields = [...new Set([...axes, ...channels(spec, "x2")].map(({ field }) => field))];
+    const times = Object.values(datasets).flat().flatMap((row) => fields.map((field) => row[field])).filter((time) => time instanceof Date);
+    const months = [...new Set(times.map((time) => 12 * time.getFullYear() + time.getMonth()))];
+    const [first, count] = [Math.min(...months), Math.max(...months) - Math.min(...months) + 1];
+    if (!months.length || (count < 5 && !fields.includes("month"))) return;
+    const step = MONTH_STEPS.find((step) => (count / step) * 40 <= width * (width < 400 ? 0.65 : 0.8)) ?? MONTH_STEPS.at(-1);
+    const day = axes.some(({ timeUnit }) => timeUnit) ? 16 : 1;
+    const named = Array.from({ length: count }, (_, place) => first + place).filter((month) => month % step === 0);
+    const values = named.map((month) => ({ year: Math.floor(month / 12), month: (month % 12) + 1, date: day }));
+    const [month, year] = ["timeFormat(datum.value, '%b')", "timeFormat(datum.value, '%Y')"];
+    const labelExpr = step >= 12 ? year : `!datum.index || !month(datum.value) ? [${month}, ${year}] : ${month}`;
+    for (const x of axes) x.axis = { values, labelExpr, tickCount: values.length, labelFlush: false, labelOverlap: false, ...x.axis };
   }
 
   // Of the labels described as "spaced" that overlap, the first stays.
@@ -167,6 +184,7 @@
       drawnWidth = width;
       const fitted = "facet" in chart.spec ? {} : { width };
       const spec = { ...JSON.parse(JSON.stringify(chart.spec), withFineTicks), ...fitted, datasets: structuredClone(datasets) };
+      nameMonths(spec, datasets, width);
       const holder = element("div", { "aria-hidden": "true" });
       const patch = (compiled) => (fitted.width ? { ...compiled, autosize: { type: "fit-x", contains: "padding" } } : compiled);
       const drawn = await vegaEmbed(holder, spec, { ...EMBEDDING, patch, config: configuration(chart.spec, width) });

@@ -23,7 +23,7 @@
         "aria-label": `${say("filter")} – ${title}`,
         input: ({ target }) => this.arrange({ query: target.value, exact: false }),
       });
-      const table = element("table", { class: "bt-grid" }, element("thead", {}, element("tr", {}, ...this.headings)), this.body);
+      const table = element("table", { class: `bt-grid${this.wordy ? " bt-wordy" : ""}` }, element("thead", {}, element("tr", {}, ...this.headings)), this.body);
       holder.replaceChildren(
         element("div", { class: "bt-tools" }, this.search, this.saver("csv"), this.saver("xlsx")),
         element("div", { class: "bt-scroll", tabindex: 0, role: "group", "aria-label": title }, table),
@@ -34,6 +34,12 @@
 
     get complete() {
       return this.rows.length === this.count;
+    }
+
+    // A table with sentences in it is stacked on a phone.
+    get wordy() {
+      const texts = this.columns.filter(({ style }) => style === "text");
+      return this.rows.slice(0, 2 * this.pageSize).some((row) => texts.some(({ name }) => row[name]?.length > LONG_TEXT));
     }
 
     button(text, click, label) {
@@ -134,7 +140,8 @@
       let content = address && text ? element("a", { href: Bathtub.url(address) }, text) : text;
       if (column.tone && text) content = element("span", { class: `bt-tag ${row[column.tone] ?? ""}` }, content);
       const kind = Bathtub.isNumber(style) ? "number" : text.length > LONG_TEXT ? "long" : "short";
-      const cell = element("td", { class: style === "code" ? `${kind} code` : kind }, content);
+      const cell = element("td", { class: style === "code" ? `${kind} code` : kind, "data-label": column.label }, content);
+      cell.classList.toggle("blank", (row[name] ?? null) === null);
       if (largest) {
         cell.classList.add("bar");
         cell.style.setProperty("--share", Math.max(row[name] ?? 0, 0) / largest);

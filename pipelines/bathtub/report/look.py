@@ -64,6 +64,10 @@ def log_axis(whole: bool = False) -> alt.Axis:
     )
 
 
-def month_axis(field: str = "month") -> alt.X:
+def month_axis() -> alt.X:
     """For bars and cells that each cover a month."""
-    return alt.X(f"yearmonth({field}):T", title=None, axis=alt.Axis(**styled("ticks")))
+    return alt.X("yearmonth(month):T", title=None)
+
+
+def count_axis() -> alt.Axis:
+    return alt.Axis(tickMinStep=1, **styled("int"))

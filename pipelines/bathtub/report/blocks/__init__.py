@@ -4,7 +4,7 @@ from bathtub.report.blocks.charts import Chart, Drawing
 from bathtub.report.blocks.columns import Column, Columns
 from bathtub.report.blocks.layout import Fold, Row, Section
 from bathtub.report.blocks.tables import Download, Table
-from bathtub.report.blocks.text import Definition, Findings, Html, Lead, Missing, Notice, Paragraph
+from bathtub.report.blocks.text import Definition, Findings, Html, Lead, Missing, Note, Notice, Paragraph
 from bathtub.report.blocks.tiles import Tile, Tiles
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Html",
     "Lead",
     "Missing",
+    "Note",
     "Notice",
     "Paragraph",
     "Row",

@@ -27,9 +27,14 @@ class Tiles:
     tiles: Sequence[str | Tile]
 
     def html(self, batch: Batch) -> pl.DataFrame:
-        stamp = Stamp(batch, batch.split(self.rows).unique("page", keep="first"))
-        tiles = [self._slots(Tile(tile) if isinstance(tile, str) else tile, batch, stamp) for tile in self.tiles]
-        return stamp.html("blocks/tiles.html", tiles=tiles)
+        tiles = [Tile(tile) if isinstance(tile, str) else tile for tile in self.tiles]
+        tiles = [tile for tile in tiles if self._says_something(tile)]
+        stamp = Stamp(batch, batch.split(self.rows if tiles else self.rows.clear()).unique("page", keep="first"))
+        return stamp.html("blocks/tiles.html", tiles=[self._slots(tile, batch, stamp) for tile in tiles])
+
+    def _says_something(self, tile: Tile) -> bool:
+        """A tile that would be a bare dash on every page is left out."""
+        return self.rows[tile.column].count() > 0 or tile.note is not None or tile.aside is not None
 
     def _slots(self, tile: Tile, batch: Batch, stamp: Stamp) -> dict[str, str | None]:
         words = batch.report.words
