@@ -7,7 +7,9 @@ import polars as pl
 
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column
+from bathtub.report.coverage import Coverage
 from bathtub.report.reading import Report
+from bathtub.wording.columns import formatted_column
 
 
 @dataclass(frozen=True)
@@ -28,56 +30,101 @@ _MEASURES = {
 
 def control_chart(report: Report, months: pl.DataFrame, name: str, owner: str) -> Chart:
     """`months` are rows of control limits with a `target`, in order of time for each value of `owner`."""
-    words, measure = report.words, _MEASURES[name]
-    value, low, high = pl.col(measure.value), pl.col(measure.low), pl.col(measure.high)
-    months = months.filter(value.is_not_null()).with_columns(beyond=((value < low) | (value > high)).fill_null(False))
-    if name != "availability":
-        months = months.filter(value > 0)
-    beyond = months.group_by(owner).agg(n=pl.col("beyond").sum(), month=pl.col("month").filter("beyond").max())
-    judged = months.filter(low.is_not_null() | high.is_not_null())[owner].unique()
-    finding = pl.when(pl.col("n") > 0).then(pl.lit("beyond")).when(pl.col(owner).is_in(judged.implode()))
-    key = "drift.chart." + finding.then(pl.lit("inside")).otherwise(pl.lit("early"))
+    words, measure, coverage = report.words, _MEASURES[name], Coverage(report)
+    value = pl.col(measure.value)
+    under, over = value < pl.col(measure.low), value > pl.col(measure.high)
+    worse, better = (over, under) if name == "mttr" else (under, over)
+    months = months.select(
+        owner, "month", "failures", "target", measure.value, measure.usual, measure.low, measure.high
+    )
+    months = months.with_columns(signal=pl.when(worse).then(-1).when(better).then(1).otherwise(0))
+    # A month with no failure has no mean, and the line passes over it. One with no known availability breaks it.
+    months = months.filter(value.count().over(owner) > 0 if name == "availability" else value > 0)
+    shown = coverage.telling | (pl.col("signal") < 0)
+    drawn = months.filter(shown)
     label = words(f"drift.chart.measure.{name}")
     limits = {measure.usual: "usual", measure.low: "low", measure.high: "high"}
     return Chart(
-        _spec(report, name, label),
-        months,
+        _spec(report, coverage, name, label),
+        drawn.filter(value.count().over(owner) > 0),
         [
             "month",
             Column(measure.value, label, measure.style),
             *(Column(column, words(f"drift.chart.{key}"), measure.style) for column, key in limits.items()),
             "failures",
         ],
-        title=report.each(beyond.with_columns(measure=pl.lit(label)), key),
-        how=words(f"drift.chart.how.{name}"),
+        title=_title(report, drawn.drop_nulls(measure.value), name, owner),
+        how=coverage.explained(words(f"drift.chart.how.{name}"), months, owner, shown),
     )
 
 
-def _spec(report: Report, name: str, label: str) -> alt.LayerChart | alt.FacetChart:
+def _title(report: Report, months: pl.DataFrame, name: str, owner: str) -> pl.DataFrame:
+    """The months that were worse than chance explains; else the better ones; else the worst month."""
+    measure, signal = _MEASURES[name], pl.col("signal")
+    value = pl.col(measure.value)
+    worst = value.arg_max() if name == "mttr" else value.arg_min()
+    found = months.group_by(owner).agg(
+        worse=(signal < 0).sum(),
+        better=(signal > 0).sum(),
+        last_worse=pl.col("month").filter(signal < 0).max(),
+        last_better=pl.col("month").filter(signal > 0).max(),
+        worst=pl.col("month").get(worst),
+        value=value.get(worst),
+        judged=pl.col(measure.low).count() + pl.col(measure.high).count(),
+    )
+    found = found.with_columns(
+        n=pl.when(pl.col("worse") > 0).then("worse").otherwise("better"),
+        month=pl.coalesce("last_worse", "last_better", "worst"),
+        value=formatted_column(pl.col("value"), measure.style, report.words),
+        measure=pl.lit(report.words(f"drift.chart.measure.{name}")),
+    )
+    findings = {"worse": "worse", "better": "better", "judged": "inside"}
+    key = pl.coalesce(
+        *(pl.when(pl.col(count) > 0).then(pl.lit(key)) for count, key in findings.items()), pl.lit("early")
+    )
+    return report.each(found, "drift.chart." + key)
+
+
+def _spec(report: Report, coverage: Coverage, name: str, label: str) -> alt.LayerChart | alt.FacetChart:
     """The scale follows the months. A limit that is far off, or absent, leaves the band open on that side."""
     measure, is_share = _MEASURES[name], name == "availability"
     scale = alt.Scale(zero=False, nice=False) if is_share else alt.Scale(type="log", nice=False)
     axis = alt.Axis(**look.styled("pct")) if is_share else look.log_axis()
     floor, ceiling = ("max(0, 1 - 1.5 * (1 - datum.least))", "1") if is_share else ("datum.least / 2", "datum.most * 2")
+    judged = f"isValid(datum.{measure.low}) || isValid(datum.{measure.high})"
     months = look.plot().encode(x=alt.X("month:T", title=None))
     band = (
         months.transform_joinaggregate(least=f"min({measure.value})", most=f"max({measure.value})")
-        .transform_filter(f"isValid(datum.{measure.low}) || isValid(datum.{measure.high})")
+        .transform_calculate(days="[-15, 15]")
+        .transform_flatten(["days"])
         .transform_calculate(
-            bottom=f"max(datum.{measure.low} || 0, {floor})", top=f"min(datum.{measure.high} || 1e99, {ceiling})"
+            month="timeOffset('date', datum.month, datum.days)",
+            bottom=f"{judged} ? max(datum.{measure.low} || 0, {floor}) : null",
+            top=f"{judged} ? min(datum.{measure.high} || 1e99, {ceiling}) : null",
         )
         .mark_area(color=look.SKY, opacity=0.2, interpolate="step", tooltip=None)
         .encode(y=alt.Y("bottom:Q", scale=scale, axis=axis, title=label if is_share else f"{label} (h)"), y2="top:Q")
     )
     points = months.encode(y=f"{measure.value}:Q")
-    layers = [
-        band,
-        points.mark_line(point=True),
-        points.transform_filter("datum.beyond").mark_point(
-            shape="diamond", size=130, filled=True, color=look.RED, opacity=1
-        ),
+    signals = [
+        points.transform_filter(f"datum.signal == {signal}").mark_point(
+            shape=shape, size=130, filled=True, color=colour, opacity=1
+        )
+        for signal, shape, colour in [(-1, "diamond", look.RED), (1, "circle", look.GREEN)]
     ]
-    return alt.layer(*layers, *(target_rule(report) if is_share else [])).properties(height=200)
+    layers = [band, *coverage.line(points), *signals, *(target_rule(report) if is_share else [_margins(measure)])]
+    return alt.layer(*layers).properties(height=200)
+
+
+def _margins(measure: _Measure) -> alt.Chart:
+    """An unseen layer that stretches a log scale, so that it has two round ticks however steady the months are."""
+    return (
+        look.plot()
+        .transform_aggregate(least=f"min({measure.value})", most=f"max({measure.value})")
+        .transform_calculate(bottom="datum.least / 1.35", top="datum.most * 1.35")
+        .mark_rule(strokeWidth=0, x=0)
+        .encode(y="bottom:Q", y2="top:Q")
+    )
 
 
 def target_rule(report: Report) -> list[alt.Chart]:

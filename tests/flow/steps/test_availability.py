@@ -27,3 +27,16 @@ def test_a_calendar_with_no_required_hour_and_an_as_of_to_come_are_pointed_out(b
     assert "Shut" in notices["never_required"]
     assert "as_of_ahead" not in notices
     assert "as_of_ahead" in built(FILES, "timeline", as_of="2030-01-01").table("notices")["notice"]
+
+
+def test_a_lull_is_no_improvement_until_the_month_is_a_week_old(built):
+    hourly = (
+        f"M1,2025-0{month}-{day:02} {hour:02}:00,0.1"
+        for month in range(1, 7)
+        for day in range(1, 29)
+        for hour in range(12)
+    )
+    files = {"inbox/log.csv": "\n".join(["asset,started_at,downtime_h", *hourly])}
+    assert built(files, "drift", as_of="2025-07-03").table("alerts").is_empty()
+    (said,) = built(files, "drift", as_of="2025-07-09").table("alerts")["detail"]
+    assert said.startswith("M1 had no failure in July 2025")

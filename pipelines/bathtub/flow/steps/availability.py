@@ -1,5 +1,7 @@
 """Hours and ratios for each asset, line and model and for the plant; and whether they drift."""
 
+from datetime import timedelta
+
 import polars as pl
 
 from bathtub.analysis.clock import day_of
@@ -60,8 +62,14 @@ def drift(build: Build, timeline: Timeline, availability: None) -> None:
         restoration_sums(failures.with_columns(whole)),
         monthly_risk(1),
     )
-    signals = alerts(limits).with_columns(
-        code=pl.format("{}_{}_{}", "measure", "direction", "months"), n="failures", expected="expected_failures"
+    # A lull in a month's first days may be no more than records that are yet to be entered.
+    week_ago = day_of(pl.lit(timeline.as_of - timedelta(days=7)), timeline.timezone)
+    signals = alerts(limits).filter((pl.col("direction") == "worse") | (pl.col("month") <= week_ago))
+    zero = (pl.col("measure") == "mtbf") & (pl.col("failures") * pl.col("expected_failures") == 0)
+    signals = signals.with_columns(
+        code=pl.format("{}_{}_{}", "measure", "direction", pl.when(zero).then(pl.lit("none")).otherwise("months")),
+        n="failures",
+        expected="expected_failures",
     )
     detail = sentences(signals, "code", "drift.alert.", build.words)
     build.store(control_limits=limits, plant_control_limits=overall, alerts=signals.with_columns(detail=detail))

@@ -13,13 +13,16 @@ _RECENT = "month >= (select max(month) from plant_monthly) - interval 2 month"
 @page("drift", title="drift.title", menu="understand", order=15)
 def drift(report: Report) -> Blocks:
     words = report.words
-    recent = report.row(f"select count(distinct asset) as n from alerts where direction = 'worse' and {_RECENT}")
+    recent = report.row(
+        "select count(distinct asset) as n, first(asset order by failures - expected_failures desc, asset) as asset "
+        f"from alerts where direction = 'worse' and {_RECENT}"
+    )
     judged = report.row("select count(mtbf_low_h) > 0 as judged from control_limits")["judged"]
     finding = "some" if recent["n"] else "none" if judged else "early"
     months = report.frame("select plant_control_limits.*, target, name from plant_control_limits, plant order by month")
     charts = [control_chart(report, months, name, "name") for name in ("availability", "mtbf", "mttr")]
     return [
-        Lead(words(f"drift.lead.{finding}", **recent)),
+        Lead(words(f"drift.lead.{finding}", **recent), report.link("asset", recent["asset"], "availability")),
         Section(words("drift.alerts"), "alerts", [_alerts(report, "asset")]),
         Section(words("drift.plant"), "plant", [charts[0], Row(charts[1:])], words("drift.lead.early")),
     ]
