@@ -26,6 +26,7 @@ extra_javascript:
   - scripts/plant.js
   - scripts/formats.js
   - scripts/page.js
+  - scripts/drilling.js
   - scripts/downloads.js
   - scripts/tables.js
   - scripts/charts.js

@@ -134,16 +134,10 @@
     }
   }
 
-  // From an asset's page to a family's, or the other way, the reader wants the work orders that the two share.
-  function narrowing(link) {
-    const across = { asset: "family", family: "asset" }[document.querySelector(".bt-page").dataset.kind] === link;
-    return across ? `?${new URLSearchParams({ find: document.querySelector("h1").textContent })}#interventions` : "";
-  }
-
   function listen(view, figure, { columns, link }) {
     const plot = figure.querySelector(".bt-plot");
     const datumOf = (item) => (item?.mark.role === "mark" && !["line", "area"].includes(item.mark.marktype) ? item.datum : undefined);
-    const addressOf = (item) => link && Bathtub.addressOf(link, asName(datumOf(item)?.[link]));
+    const addressOf = (item) => Bathtub.behindMark(link, asName(datumOf(item)?.[link]), datumOf(item)?.month);
     let pointed;
     const point = (event, item) => {
       showTooltip(event, columns, datumOf(item) ?? nearest(event));
@@ -155,7 +149,7 @@
     view.addEventListener("pointermove", point);
     view.addEventListener("pointerdown", point);
     plot.onpointerleave = (event) => event.pointerType === "mouse" && point(event, undefined);
-    view.addEventListener("click", (event, item) => addressOf(item) && location.assign(Bathtub.url(addressOf(item) + narrowing(link))));
+    view.addEventListener("click", (event, item) => addressOf(item) && location.assign(Bathtub.url(addressOf(item))));
   }
 
   // A line is one shape for all its rows, and is hard to hit: take the row of the lines that is nearest the pointer.

@@ -2,7 +2,7 @@
 (() => {
   const { element, say, format } = Bathtub;
   const collator = new Intl.Collator(Bathtub.locale.language, { numeric: true });
-  const LONG_TEXT = 40;
+  const [TINY_TEXT, LONG_TEXT] = [12, 40];
 
   class Table {
     constructor(holder, title, columns, dataset, pageSize) {
@@ -24,9 +24,10 @@
         input: ({ target }) => this.arrange({ query: target.value, exact: false }),
       });
       const table = element("table", { class: `bt-grid${this.wordy ? " bt-wordy" : ""}` }, element("thead", {}, element("tr", {}, ...this.headings)), this.body);
+      this.scroller = element("div", { class: "bt-scroll", tabindex: 0, role: "group", "aria-label": title }, table);
       holder.replaceChildren(
         element("div", { class: "bt-tools" }, this.search, this.saver("csv"), this.saver("xlsx")),
-        element("div", { class: "bt-scroll", tabindex: 0, role: "group", "aria-label": title }, table),
+        this.scroller,
         element("div", { class: "bt-pager", hidden: this.count <= 5 }, this.status, this.previous, this.next),
       );
       this.show();
@@ -75,6 +76,19 @@
       return this.arrange({ query, exact: true });
     }
 
+    // Keep the rows that a link asked for, until the reader wants them all.
+    narrow({ keeps, text }) {
+      const widen = () => {
+        for (const notice of document.querySelectorAll(".bt-narrowed")) notice.remove();
+        this.search.value = "";
+        this.scroller.focus({ preventScroll: true });
+        return this.arrange({ keeps: null, query: "", exact: false });
+      };
+      this.scroller.before(element("p", { class: "bt-narrowed" }, text, " ", this.button(say("all_rows"), widen)));
+      this.status.parentElement.hidden = false;
+      return this.arrange({ keeps });
+    }
+
     turn(pages) {
       return this.arrange({ first: this.first + pages * this.pageSize });
     }
@@ -86,14 +100,14 @@
         this.rows = await this.dataset.whole();
         this.count = this.rows.length;
       }
-      this.shown = this.matching();
+      this.shown = this.matching().filter(this.keeps ?? Boolean);
       if (this.order) this.shown.sort(comparison(this.order));
       this.show();
     }
 
-    // An asset's or a family's very name; or the words as typed; or, if no row has them so, each word anywhere.
+    // A cell's very text; or the words as typed; or, if no row has them so, each word anywhere.
     matching() {
-      if (this.exact) return this.rows.filter((row) => this.columns.some(({ name, link }) => link && row[name] === this.query));
+      if (this.exact) return this.rows.filter((row) => this.columns.some(({ name, style }) => style === "text" && name !== "description" && row[name] === this.query));
       const phrase = Bathtub.folded(this.query).trim();
       const having = (terms) => this.rows.filter((row) => terms.every((term) => this.textOf(row).includes(term)));
       const rows = having(phrase ? [phrase] : []);
@@ -136,10 +150,10 @@
     const largest = column.bar && rows.reduce((most, row) => Math.max(most, row[name] ?? 0), 0);
     return (row) => {
       const text = format(row[name], style);
-      const address = column.href ? row[column.href] : column.link && Bathtub.addressOf(column.link, row[name]);
+      const address = column.href ? row[column.href] : column.link && Bathtub.drillTo(column.link, row[name]);
       let content = address && text ? element("a", { href: Bathtub.url(address) }, text) : text;
-      if (column.tone && text) content = element("span", { class: `bt-tag ${row[column.tone] ?? ""}` }, content);
-      const kind = Bathtub.isNumber(style) ? "number" : text.length > LONG_TEXT ? "long" : "short";
+      if (column.tone && text && row[name] !== null) content = element("span", { class: `bt-tag ${row[column.tone] ?? ""}` }, content);
+      const kind = Bathtub.isNumber(style) ? "number" : text.length > LONG_TEXT ? "long" : text.length > TINY_TEXT ? "short" : "short tiny";
       const cell = element("td", { class: style === "code" ? `${kind} code` : kind, "data-label": column.label }, content);
       cell.classList.toggle("blank", (row[name] ?? null) === null);
       if (largest) {
@@ -158,12 +172,16 @@
     const dataset = Bathtub.dataset(rows);
     const title = figure.querySelector("figcaption").textContent;
     const draw = (data) => Bathtub.table(figure.querySelector(".bt-rows"), title, columns, data, pageSize);
+    const section = figure.closest(".bt-section")?.id;
+    const asked = (table) => {
+      if (sought && section === location.hash.slice(1)) table.find(sought);
+      if (Bathtub.narrowing && section === "interventions") table.narrow(Bathtub.narrowing);
+    };
     if (dataset.count) {
-      const table = draw(dataset);
-      if (sought && figure.closest(".bt-section")?.id === location.hash.slice(1)) table.find(sought);
+      asked(draw(dataset));
       figure.dataset.drawn = "yes";
     } else {
-      Bathtub.whenInView(figure, () => dataset.whole().then((all) => draw({ rows: all, count: all.length })));
+      Bathtub.whenInView(figure, () => dataset.whole().then((all) => asked(draw({ rows: all, count: all.length }))));
     }
   }
 })();

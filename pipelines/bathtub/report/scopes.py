@@ -1,8 +1,10 @@
 """The choice of period and line. Each choice is a page of its own, so it can be bookmarked, printed and sent on."""
 
+from dataclasses import dataclass
+
 import polars as pl
 
-from bathtub.report.batch import Batch
+from bathtub.report.batch import Batch, Stamp, stacked
 from bathtub.report.links import page_address, slug
 from bathtub.report.markup import render
 from bathtub.report.reading import Report
@@ -85,4 +87,25 @@ class Chooser:
             )
             for chosen in choices
         ]
-        return pl.DataFrame({"page": [choice["scope"] for choice in choices], "html": map(str, html)})
+        links = pl.DataFrame({"page": [choice["scope"] for choice in choices], "html": map(str, html)})
+        return stacked([links, Scope(scopes(batch.report).filter(pl.col("scope") != WHOLE)).html(batch)])
+
+
+@dataclass
+class Scope:
+    """Tells the scripts what a page's figures cover, so that its links can lead to the very work orders behind them."""
+
+    rows: pl.DataFrame  # period and line, for each page
+
+    def html(self, batch: Batch) -> pl.DataFrame:
+        edges = batch.report.frame(
+            """
+            select period, least(last_day + interval 1 day, as_of) as until,
+                   case period when 'last_30_days' then as_of - interval 30 day
+                               when 'last_12_months' then as_of - interval 12 month else first_day end as since
+            from periods, plant
+            """
+        )
+        stamp = Stamp(batch, batch.split(self.rows.join(edges, on="period")))
+        since, until = (stamp.text(pl.col(edge).dt.strftime("%Y-%m-%dT%H:%M")) for edge in ("since", "until"))
+        return stamp.html("blocks/scope.html", since=since, until=until, line=stamp.text(pl.col("line")))

@@ -28,12 +28,22 @@ def shared_script(report: Report, batches: list[Batch]) -> bytes:
         "figures": {name: figure for batch in batches for name, figure in batch.figures.items()},
         "empty": [page_address(batch.kind.name) for batch in batches if batch.is_empty],
         "pages": [[words(page.title), page_address(page.name)] for page in main_pages(report.topics)],
+        "lines": _lines(report),
         "details": {
             name: {"title": words(kind.title), "pages": report.pages(name).rows(), "elsewhere": _pageless(report, kind)}
             for name, kind in detail_pages(report.topics).items()
         },
     }
     return f"const Bathtub = {json.dumps(shared, separators=(',', ':'))};\n".encode()
+
+
+def _lines(report: Report) -> list[tuple[Any, ...]]:
+    """Each line's assets, by which a family's work orders are narrowed to a line."""
+    if "family" not in detail_pages(report.topics):
+        return []
+    return report.frame(
+        "select line, list(asset order by asset) from assets where line is not null group by 1 order by 1"
+    ).rows()
 
 
 def _pageless(report: Report, kind: DetailPages) -> list[tuple[str, str, str | None]]:
@@ -66,6 +76,7 @@ def _locale(words: Words) -> dict[str, Any]:
     return {
         "language": words.language,
         "unknown": UNKNOWN,
+        "failure": words("terms.kind.failure"),
         "numbers": {style: asdict(number_style(style, words.language, words.currency)) for style in NUMBER_STYLES},
         "months": [months["wide"][month] for month in range(1, 13)],
         "shortMonths": [months["abbreviated"][month] for month in range(1, 13)],
