@@ -10,6 +10,7 @@ from bathtub.report.findings import main_findings
 from bathtub.report.indicators import COMPARED, standing
 from bathtub.report.news import news
 from bathtub.report.reading import Report
+from bathtub.report.topics.overview import overview
 from bathtub.report.topics.plan import plan
 from bathtub.warehouse.connection import connect
 
@@ -97,6 +98,20 @@ def test_a_plant_with_life_tests_alone_has_findings(built):
     assert drives.startswith("Life test “drives”. Accept.")
     assert seals.startswith("Life test “seals”. The units wear out") and seals.endswith(" km.")
     assert fans.endswith("a verdict takes five.")
+
+
+def test_a_plant_with_no_history_opens_on_what_its_other_files_show(built):
+    files = {
+        "life/seals.csv": "time (km)\n612\n845\n530\n701\n958\n655\n420\n790\n",
+        "amdec/press.csv": "element,failure mode,F,G,D\nSeal,Leaks,2,3,4\nPump,Stops,1,2,1\n",
+    }
+    build = built(files)
+    with connect(build.result("warehouse").path) as connection:
+        studies, invitation = filter(None, overview(Report(connection, build.settings.site)))
+    seals, press = said(studies.findings)
+    assert seals.startswith("Life test “seals”")
+    assert press == "AMDEC “press”: the highest criticality is 24, for Seal, Leaks."
+    assert invitation.text.startswith("With an export of the interventions")
 
 
 def test_assets_that_borrow_early_failures_make_one_line_of_the_plan_page(report_of):

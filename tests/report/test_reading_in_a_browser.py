@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bathtub.report.links import detail_address
+from bathtub.report.scopes import scope_address, scope_of
 from bathtub.report.shared_script import NUMBER_STYLES
 from bathtub.resources import resource
 from tests.report.browsing import PHONE, cells
@@ -61,6 +62,44 @@ def test_choosing_a_year_and_a_line_shows_their_own_pareto(sites, visit):
     table = page.locator("#by-family .bt-table")
     shown = dict(zip(cells(table, "Famille"), map(int, cells(table, "Pannes (n)")), strict=True))
     assert len(shown) > 2 and shown.items() <= dict(counts.rows()).items()
+
+
+def test_a_bar_of_a_year_and_a_line_leads_to_the_very_work_orders_that_it_counts(sites, visit):
+    page = visit(sites("sample"), timezone_id="Asia/Tokyo").open(
+        scope_address("priorities", scope_of("2024", "Machining"))
+    )
+    bar = page.locator("#by-family .bt-chart .mark-rect.role-mark path").first
+    counted = bar.evaluate("(bar) => bar.__data__.datum.n")
+    bar.click()
+    page.get_by_role("link", name=re.compile("Pannes du 1er janv. 2024 au 31 déc. 2024 · Machining")).click()
+    table = page.locator("#interventions .bt-table")
+    expect(table.get_by_role("status")).to_have_text(re.compile(rf"(sur |^){counted}( lignes)?$"))
+    table.get_by_role("button", name="Afficher toutes les interventions").click()
+    expect(table.get_by_role("status")).not_to_have_text(re.compile(rf"(sur |^){counted}( lignes)?$"))
+
+
+@pytest.mark.parametrize("address", ["assets.html", detail_address("family", "Carton jam")])
+def test_a_month_leads_to_its_work_orders(sites, visit, address):
+    page = visit(sites("sample"), timezone_id="America/Los_Angeles").open(address, drawn=False)
+    mark = page.locator(".bt-chart .mark-rect.role-mark path").nth(35)
+    counted = mark.evaluate("({ __data__: { datum } }) => datum.n ?? datum.failures")
+    mark.click()
+    expect(page.locator("#interventions .bt-narrowed")).to_contain_text("du 1er déc. 2025 au 31 déc. 2025")
+    expect(page.locator("#interventions").get_by_role("status")).to_have_text(
+        re.compile(rf"(sur |^){counted}( lignes?)?$")
+    )
+
+
+def test_a_cause_leads_to_the_work_orders_that_it_shares_with_a_family(sites, visit):
+    page = visit(sites("sample")).open("causes.html", drawn=False)
+    counted = cells(page.locator("#detail"), "Pannes dans celle-ci")[0]
+    page.locator("#detail tbody a").first.click()
+    expect(page.locator("#interventions").get_by_role("status")).to_have_text(f"{counted} lignes")
+
+
+def test_on_a_phone_a_table_of_sentences_needs_no_scrolling_sideways(sites, visit):
+    page = visit(sites("sample"), viewport=PHONE).open("drift.html", drawn=False)
+    assert page.locator("#alerts .bt-scroll").evaluate("(box) => box.scrollWidth <= box.clientWidth")
 
 
 def test_charts_are_drawn_only_as_they_come_into_view(sites, visit):

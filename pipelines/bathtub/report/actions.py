@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from bathtub.report.blocks import Findings
 from bathtub.report.findings import PLACEHOLDER_NAMES, Finding, is_vague
 from bathtub.report.links import page_address
 from bathtub.report.pareto_charts import WEIGHTS
@@ -41,6 +42,12 @@ class _Basis:
     @property
     def years(self) -> float:
         return 1 if self.period == "last_12_months" else self.days / _DAYS_A_YEAR
+
+
+def actions_card(report: Report) -> Findings:
+    words, basis = report.words, _basis(report)
+    note = words(f"actions.basis.{basis.period}") if basis.rows else None
+    return Findings(words("overview.actions"), best_actions(report), numbered=True, definition="actions", note=note)
 
 
 def best_actions(report: Report) -> list[Finding]:

@@ -26,7 +26,7 @@ def main_findings(connection: DuckDBPyConnection, words: Words) -> list[Finding]
         _availability(connection, words),
         _ageing(connection, words),
         _heaviest(connection, words, "asset"),
-        *_life_tests(connection, words),
+        *life_tests(connection, words),
     ]
     return [finding for finding in found if finding][:3]
 
@@ -85,7 +85,7 @@ def _ageing(connection: DuckDBPyConnection, words: Words) -> Finding | None:
     return Finding(words(f"findings.{fit['verdict']}.{fit['level']}", **fit), page_address("reliability"))
 
 
-def _life_tests(connection: DuckDBPyConnection, words: Words) -> list[Finding]:
+def life_tests(connection: DuckDBPyConnection, words: Words) -> list[Finding]:
     """A sequential test's decision leads, then the laws that are not a constant rate."""
     tests = _rows(
         connection,

@@ -7,6 +7,7 @@ import polars as pl
 
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column
+from bathtub.report.coverage import Coverage
 from bathtub.report.reading import Report
 from bathtub.report.scopes import scoped
 
@@ -30,23 +31,33 @@ def heat_map(report: Report) -> Chart:
     ]
     level = pl.sum_horizontal(pl.col(measure) > limit for limit in [0, *limits])
     shades = [look.HEAT[0], *look.HEAT[len(look.HEAT) - len(labels) + 1 :]]
+    legend = dict(zip(labels, shades, strict=True))
+    unknown = (pl.col("failures") > 0) & (pl.col("failure_h") == 0) & (pl.col("timed_share") == 0) & timed
+    cells = cells.with_columns(
+        level=pl.when(unknown)
+        .then(pl.lit(words("assets.heat.untimed")))
+        .otherwise(level.replace_strict(dict(enumerate(labels)), return_dtype=pl.String)),
+        failure_h=pl.when(~unknown).then("failure_h"),
+    )
+    if timed and cells["failure_h"].has_nulls():
+        legend[words("assets.heat.untimed")] = look.GREY
     spec = (
         look.plot()
         .mark_rect(stroke=look.PAPER, strokeWidth=1)
         .encode(
             x=look.month_axis(),
             y=alt.Y("asset:N", title=None, sort=None),
-            color=look.colours("level", dict(zip(labels, shades, strict=True))),
+            color=look.colours("level", legend),
         )
         .properties(height=alt.Step(18))
     )
-    worst = cells.sort(measure, descending=True, maintain_order=True).unique("scope", keep="first")
+    worst = cells.sort(measure, descending=True, nulls_last=True, maintain_order=True).unique("scope", keep="first")
     return Chart(
         spec,
-        cells.with_columns(level=level.replace_strict(dict(enumerate(labels)), return_dtype=pl.String)),
+        cells,
         ["asset", "month", "failures", *([Column("failure_h")] if timed else []), "availability"],
         title=report.each(worst.with_columns(n="failures"), f"assets.heat.{measure}"),
-        how=words("assets.heat.how", assets=_ASSETS, months=_MONTHS),
+        how=Coverage(report).explained(words("assets.heat.how", assets=_ASSETS, months=_MONTHS), cells, "scope"),
         link="asset",
     )
 
@@ -67,7 +78,7 @@ def _cells(report: Report, measure: str) -> pl.DataFrame:
                   join assets using (asset) where line is not null)
             qualify row_number() over (partition by period, line order by total desc, asset) <= {_ASSETS}
         )
-        select period, line, asset, month, failures, failure_h, availability
+        select period, line, asset, month, failures, failure_h, timed_share, availability
         from heaviest join months using (period) join availability_monthly using (asset, month)
         order by total desc, asset, month
         """,

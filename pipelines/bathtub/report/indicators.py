@@ -64,6 +64,11 @@ def why_unknown(name: str, words: Words) -> pl.Expr:
     )
 
 
+def partly_timed(words: Words) -> pl.Expr:
+    """For a tile whose hours leave out many failures."""
+    return pl.when(pl.col("timed_share").is_between(0, 0.95, "none")).then(sentence("indicators.partly_timed", words))
+
+
 def _gap(words: Words, availability: float, mark: float, what: str) -> str:
     """In points, between the figures as they are shown."""
     shown = [float(Words().format(ratio, "pct").rstrip("%")) for ratio in (availability, mark)]
@@ -84,6 +89,8 @@ def _tile(report: Report, name: str, style: str, better: int) -> Tile:
     return Tile(
         name,
         note=change,
-        aside=pl.coalesce(why_unknown(name, words), target if name == "availability" else None),
+        aside=pl.coalesce(
+            why_unknown(name, words), {"availability": target, "failure_h": partly_timed(words)}.get(name)
+        ),
         tone=(sign * better).replace_strict({1: "good", -1: "bad"}, default=None),
     )

@@ -57,7 +57,7 @@ def colours(field: str, by_label: dict[str, str], legend: bool = True) -> alt.Co
 
 def log_axis(whole: bool = False) -> alt.Axis:
     """Round ticks at any range, of which those that fit get a label."""
-    values = [step * 10.0**power for power in range(-2, 7) for step in (1, 1.5, 2, 3, 5, 7)]
+    values = [step * 10.0**power for power in range(-2, 7) for step in (1, 1.5, 2, 3, 4, 5, 7)]
     values = [value for value in values if value.is_integer() or not whole]
     return alt.Axis(
         values=values, tickCount=len(values), grid=False, labelOverlap="greedy", labelSeparation=14, **styled("num")

@@ -92,7 +92,7 @@ def _last_week(report: Report) -> Iterator[Finding]:
     if not week:
         yield Finding(report.words("overview.quiet_week"), page_address("assets"), "good")
     else:
-        key = "untimed" if week["restoration_h"] is None else "timed"
+        key = "untimed" if week["restoration_h"] is None else "open" if week["open"] else "timed"
         yield Finding(report.words(f"overview.week.{key}", **week), page_address("index", "last-week"))
 
 

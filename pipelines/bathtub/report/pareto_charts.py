@@ -6,7 +6,7 @@ import altair as alt
 import polars as pl
 
 from bathtub.report import look
-from bathtub.report.blocks import Chart, Column, Columns, Lead, Paragraph, Row, Table
+from bathtub.report.blocks import Chart, Column, Columns, Lead, Note, Row, Table
 from bathtub.report.findings import vague_names
 from bathtub.report.pages import Blocks
 from bathtub.report.reading import Report
@@ -15,6 +15,7 @@ _ABC_COLOURS = {"A": look.BLUE, "B": look.PALE_BLUE, "C": look.GREY}
 _QUADRANT_COLOURS = {"both": look.RED, "acute": look.PURPLE, "chronic": look.BLUE, "neither": look.GREY}
 _MEASURES = {"n": "int", "mean_downtime_h": "num", "total_downtime_h": "num", "total_cost": "int"}
 WEIGHTS = {"downtime": "total_downtime_h", "cost": "total_cost", "count": "n"}
+MEASURE_COLUMNS: Columns = [Column("total_downtime_h", bar=True), "n", "mean_downtime_h", "total_cost"]
 _MOST_POINTS = 150
 _INWARD = alt.ExprRef(
     "abs(scale('x', datum.n) - width / 2) < width / 2 - 50 ? 'center'  : scale('x', datum.n) < 50 ? 'left' : 'right'"
@@ -41,14 +42,14 @@ class Ranking:
         """n, t̄ and n·t̄ side by side; cost stands in where nothing is timed."""
         charts = [self.pareto(measure) for measure in ("n", "mean_downtime_h", "total_downtime_h")]
         by_cost = self.pareto("total_cost", self.rows.filter(pl.col("ranked_by") == "cost"))
-        notes = [Paragraph(self.report.each(self.rows.filter(flag), f"pareto.{flag}")) for flag in self._marks]
+        notes = [Note(self.report.each(self.rows.filter(flag), f"pareto.{flag}")) for flag in self._marks]
         return [Row([*charts, by_cost]), *notes]
 
     def heaviest(self) -> Chart:
         """The one Pareto that sets the order, for a single ranking."""
         chart = self.pareto(WEIGHTS[self.rows["ranked_by"][0]] if len(self.rows) else "n")
         notes = [self.report.words(f"pareto.{flag}") for flag in self._marks if chart.rows[flag].any()]
-        return replace(chart, how=" ".join([str(chart.how), *notes]))
+        return replace(chart, how=" ".join([self.report.words("pareto.how.heaviest"), *notes]))
 
     def pareto(self, measure: str, rows: pl.DataFrame | None = None) -> Chart:
         words = self.report.words
@@ -100,7 +101,8 @@ class Ranking:
 
     def jack_knife(self) -> Chart:
         words = self.report.words
-        rows = self.rows.filter(pl.col("mean_downtime_h") > 0).filter(pl.len().over("_ranking") > 1)
+        spread = (pl.len() > 2) & (pl.col("n").max() > pl.col("n").min())
+        rows = self.rows.filter(pl.col("mean_downtime_h") > 0).filter(spread.over("_ranking"))
         legend = {words(f"terms.quadrant.{code}"): colour for code, colour in _QUADRANT_COLOURS.items()}
         scale = alt.Scale(type="log", nice=False, padding=18)
         points = look.plot().encode(
@@ -119,26 +121,35 @@ class Ranking:
             .mark_text(dy=-11, limit=120, align=_INWARD, description="spaced")
             .encode(text="label:N"),
         )
+        both = pl.col("quadrant") == "both"
         counts = rows.group_by(self.by or "_ranking").agg(
-            chronic=pl.col("quadrant").is_in(["chronic", "both"]).sum(),
-            acute=pl.col("quadrant").is_in(["acute", "both"]).sum(),
-            both=(pl.col("quadrant") == "both").sum(),
+            n=both.sum(),
+            name=pl.col("name").filter(both).first(),
         )
+        finding = pl.when(pl.col("n") > 0).then(pl.lit("both")).otherwise(pl.lit("none"))
         return Chart(
             spec.properties(height=260),
             self._first(rows, _MOST_POINTS).with_columns(self.report.terms("quadrant", "terms.quadrant.")),
             [self.item, "n", "mean_downtime_h", "total_downtime_h", "quadrant"],
-            title=self.report.each(counts, f"pareto.jack_knife.{self.item}"),
+            title=self.report.each(counts, "pareto.jack_knife." + finding + f".{self.item}"),
             how=words("pareto.jack_knife.how", most=_MOST_POINTS),
             definition="quadrant",
             link=self.item,
         )
 
+    def against(self, kpis: pl.DataFrame) -> Note:
+        """Why the bars do not add up to the page's indicators, where they are over 1% apart."""
+        key = self.by or "_ranking"
+        totals = self.rows.group_by(key).agg(pl.sum("n"), pl.sum("total_downtime_h"))
+        both = totals.join(kpis.with_columns(_ranking=pl.lit(0)).select(key, "failures", "failure_h"), on=key)
+        pairs = {"n": "failures", "total_downtime_h": "failure_h"}
+        apart = pl.any_horizontal((pl.col(own) - pl.col(its)).abs() > 0.01 * pl.col(own) for own, its in pairs.items())
+        return Note(self.report.each(both.filter(apart), "pareto.records"))
+
     def table(self) -> Table:
-        measures: Columns = ["n", "mean_downtime_h", Column("total_downtime_h", bar=True), "total_cost"]
         return Table(
             self.rows.with_columns(self.report.terms("quadrant", "terms.quadrant.")),
-            ["rank", self.item, *measures, "share", "cumulative_share", "abc_class", "quadrant"],
+            ["rank", self.item, *MEASURE_COLUMNS, "share", "cumulative_share", "abc_class", "quadrant"],
             self.report.words(f"pareto.table.{self.item}"),
             page_size=10,
         )
@@ -152,7 +163,9 @@ class Ranking:
         return rows.filter(pl.int_range(pl.len()).over("_ranking") < count)
 
     def _title(self, rows: pl.DataFrame, key: str) -> pl.DataFrame:
-        leaders = rows.unique("_ranking", keep="first")
+        """From each ranking's first row that has a name of its own."""
+        unnamed = pl.col("name") == self.report.placeholders[self.item]
+        leaders = rows.sort(unnamed, maintain_order=True).unique("_ranking", keep="first")
         return self.report.each(leaders.with_columns(whole=self.report.terms("ranked_by", "pareto.whole.")), key)
 
 
@@ -168,4 +181,4 @@ def heaviest_lead(report: Report, leaders: pl.DataFrame, item: str) -> Lead:
 
 
 def _axis(measure: str) -> alt.Axis:
-    return alt.Axis(tickMinStep=1, **look.styled("int")) if measure == "n" else alt.Axis()
+    return look.count_axis() if measure == "n" else alt.Axis()

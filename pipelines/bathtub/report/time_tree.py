@@ -5,6 +5,7 @@ import polars as pl
 
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column
+from bathtub.report.coverage import Coverage
 from bathtub.report.reading import Report
 
 # From the top down: each level of the tree, after the losses that lead to it.
@@ -59,7 +60,7 @@ def _step(kpis: pl.DataFrame, label: str, low: pl.Expr, high: pl.Expr) -> pl.Dat
 
 def charged_stops(report: Report) -> Chart:
     """Month by month, maintenance's stops above the axis and production's below."""
-    words = report.words
+    words, coverage = report.words, Coverage(report)
     months = report.frame("from plant_monthly where downtime_h is not null and required_h > 0 order by month")
     labels = {kind: words(f"availability.charged.{kind}") for kind in _CHARGED}
     rows = pl.concat(
@@ -76,12 +77,14 @@ def charged_stops(report: Report) -> Chart:
             y=alt.Y("height:Q", title=words("availability.hours"), axis=axis),
             color=look.colours("kind", {label: look.KIND_COLOURS[kind] for kind, label in labels.items()}),
             order="place:Q",
+            opacity=coverage.where_short(0.45, 1),
         )
     )
+    sides = pl.when(pl.col("production_stop_h") > 0).then(pl.lit("title")).otherwise(pl.lit("one_sided"))
     return Chart(
         spec,
         rows,
         ["month", "kind", Column("hours", words("availability.hours"), "h")],
-        title=report.each(report.frame("from plant_kpis"), "availability.charged.title"),
-        how=words("availability.charged.how"),
+        title=report.each(report.frame("from plant_kpis"), "availability.charged." + sides),
+        how=coverage.explained(words("availability.charged.how"), months),
     )

@@ -4,7 +4,7 @@ import polars as pl
 
 from bathtub.report.blocks import Column, Columns, Lead, Notice, Section, Table, Tile, Tiles
 from bathtub.report.heat_map import heat_map
-from bathtub.report.indicators import COMPARED, headline_tiles, why_unknown
+from bathtub.report.indicators import COMPARED, headline_tiles, partly_timed, why_unknown
 from bathtub.report.pages import Blocks, details, page, section
 from bathtub.report.pareto_charts import heaviest_lead
 from bathtub.report.reading import Report
@@ -36,12 +36,12 @@ def assets(report: Report) -> Blocks:
         order by downtime_h desc nulls last, failures desc, asset
         """,
     )
-    figures: Columns = ["availability", "target", Column("downtime_h", bar=True), "failures", "mtbf_h", "mttr_h"]
+    figures: Columns = ["availability", Column("downtime_h", bar=True), "target", "failures", "mtbf_h", "mttr_h"]
     pageless = len(report.names("asset")) > len(report.pages("asset"))
     listed = Table(
         rows,
         ["asset", *figures, "name", Column("own_line", words("columns.line")), "model"],
-        words("assets.table"),
+        words("assets.table" if rows["downtime_h"].count() else "assets.table_untimed"),
         note=words("assets.pageless", n=report.options.max_asset_pages) if pageless else None,
         page_size=25,
     )
@@ -72,7 +72,7 @@ def asset_summary(report: Report) -> Blocks:
                 .otherwise(sentence("indicators.target", words))
             ),
             tone=pl.when(short).then(pl.lit("bad")),
-            aside=why_unknown("availability", words),
+            aside=pl.coalesce(why_unknown("availability", words), partly_timed(words)),
         ),
         "failures",
         Tile("mtbf_h", note=bounds.when(pl.col("mtbf_lower_h") > 0).then(sentence("assets.mtbf_floor", words))),
@@ -82,6 +82,7 @@ def asset_summary(report: Report) -> Blocks:
     return [
         Notice(report.each(down, "assets.down")),
         Notice(report.each(silent, "assets.silent")),
+        Notice(report.each(report.frame("from asset_pareto where asset = 'Unassigned'"), "assets.unassigned")),
         heaviest_lead(report, worst, "family"),
         Lead(report.each(kpis.filter(pl.col("failures") == 0), "findings.availability.no_failure")),
         Tiles(kpis.with_columns(confidence=report.plant["confidence"]), tiles),

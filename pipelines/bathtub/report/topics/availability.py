@@ -4,11 +4,12 @@ import altair as alt
 import polars as pl
 
 from bathtub.report import look
-from bathtub.report.blocks import Chart, Column, Columns, Fold, Lead, Missing, Notice, Row, Section, Table, Tiles
-from bathtub.report.control_charts import control_chart, target_rule
+from bathtub.report.blocks import Chart, Column, Columns, Fold, Lead, Missing, Notice, Row, Section, Table, Tile, Tiles
+from bathtub.report.control_charts import control_chart
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
 from bathtub.report.time_tree import charged_stops, waterfall
+from bathtub.report.trend_charts import availability_over_time, period_column, plant_by_month
 
 _RATIOS = ("availability_global", "availability_failure", "availability_intrinsic")
 _USAGE = ("engagement", "utilisation", "maintenance_unavailability")
@@ -23,8 +24,10 @@ _GROUPS_ON_A_CHART = 15
 def availability(report: Report) -> Blocks:
     words = report.words
     plant = report.frame("select *, failures as n from plant_kpis where required_h > 0")
-    by_asset = report.frame("from asset_kpis join assets using (asset) order by availability nulls last, asset")
-    tree: Blocks = [Row([waterfall(report, plant), charged_stops(report)]), Tiles(plant, _USAGE)]
+    by_asset = report.frame(
+        "from asset_kpis join assets using (asset) order by availability nulls last, mtbf_h nulls last, asset"
+    )
+    tree: Blocks = [Row([waterfall(report, plant), charged_stops(report)]), _usage(plant.drop_nulls("downtime_h"))]
     periods: Blocks = [
         plant_by_month(report),
         _plant_by_week(report),
@@ -36,7 +39,7 @@ def availability(report: Report) -> Blocks:
     listed = Table(
         by_asset,
         ["asset", "line", "availability", "target", Column("downtime_h", bar=True), *_MEANS],
-        words("availability.table"),
+        words("availability.table" if by_asset["availability"].count() else "availability.table_untimed"),
     )
     return [
         Lead(report.each(plant.drop_nulls(["availability", "mttr_h"]), "findings.availability.timed")),
@@ -72,44 +75,26 @@ def asset_availability(report: Report) -> Blocks:
     charts = {name: control_chart(report, months, name, "asset") for name in ("availability", "mtbf", "mttr")}
     recent = Table(
         weeks,
-        [_period(report, "week"), "required_h", "downtime_h", "availability", "failures", "mttr_h"],
+        [period_column(report, "week"), "required_h", "downtime_h", "availability", "failures", "mttr_h"],
         words("availability.figures.week"),
     )
     blocks: Blocks = [
         Row([charts["availability"], waterfall(report, kpis)]),
         Row([charts["mtbf"], charts["mttr"]]),
-        Tiles(kpis, [*_RATIOS, "engagement", "utilisation"]),
+        Tiles(kpis.drop_nulls("downtime_h"), [*_RATIOS, "engagement", "utilisation"]),
         _counters(report),
         Fold(words("availability.last_weeks", n=_WEEKS_OF_AN_ASSET), [recent]),
     ]
-    return [Section(words("availability.title"), "availability", blocks, words("availability.untimed"))]
+    return [Section(words("availability.title"), "availability", blocks, report.each(kpis, "availability.untimed"))]
 
 
-def plant_by_month(report: Report) -> Chart:
-    return _plant_over_time(
-        report, report.frame("select plant_monthly.*, target from plant_monthly, plant order by month"), "month"
-    )
+def _usage(plant: pl.DataFrame) -> Tiles:
+    return Tiles(plant, ["engagement", "utilisation", Tile("maintenance_unavailability", style="pct2")])
 
 
 def _plant_by_week(report: Report) -> Chart:
     weeks = report.frame("select plant_weekly.*, target from plant_weekly, plant order by week")
-    return _plant_over_time(report, weeks.tail(_WEEKS_ON_A_CHART), "week")
-
-
-def _plant_over_time(report: Report, rows: pl.DataFrame, period: str) -> Chart:
-    words = report.words
-    rows = rows if rows["availability"].count() else rows.clear()
-    share = alt.Y(
-        "availability:Q", title=words("columns.availability"), scale=alt.Scale(zero=False), axis=look.styled("pct")
-    )
-    line = look.plot().mark_line(point=True).encode(x=alt.X(f"{period}:T", title=None), y=share)
-    return Chart(
-        alt.layer(*target_rule(report), line),
-        rows,
-        [_period(report, period), "availability", "failures", "downtime_h"],
-        title=report.each(rows.sort("availability", period, nulls_last=True).head(1), f"availability.{period}s.title"),
-        how=words(f"availability.{period}s.how"),
-    )
+    return availability_over_time(report, weeks.tail(_WEEKS_ON_A_CHART), "week")
 
 
 def _groups(report: Report) -> Blocks:
@@ -174,13 +159,18 @@ def _all_figures(report: Report, rows: pl.DataFrame, grain: str) -> Fold:
         "operating_h",
         Column("overtime_h", words("availability.overtime")),
     ]
-    columns = [_period(report, grain), *hours, *charged, "availability", *_RATIOS, *_USAGE, *_MEANS, "timed_share"]
+    columns = [
+        period_column(report, grain),
+        *hours,
+        *charged,
+        "availability",
+        *_RATIOS,
+        *_USAGE,
+        *_MEANS,
+        "timed_share",
+    ]
     columns += ["reason"] if grain == "asset" else []
     return Fold(words(f"availability.figures.{grain}"), [Table(rows, columns, words("availability.figures.title"))])
-
-
-def _period(report: Report, name: str) -> Column:
-    return Column(name, report.words("availability.week") if name == "week" else None)
 
 
 def _counters(report: Report) -> Table:

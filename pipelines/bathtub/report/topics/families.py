@@ -1,13 +1,14 @@
 """The list of failure families, and the top and the foot of each family's page."""
 
-import altair as alt
 import polars as pl
 
-from bathtub.report import look
-from bathtub.report.blocks import Chart, Column, Columns, Lead, Notice, Section, Table, Tile, Tiles
+from bathtub.report.blocks import Chart, Lead, Notice, Section, Table, Tile, Tiles
+from bathtub.report.findings import vague_names
 from bathtub.report.pages import Blocks, details, page, section
+from bathtub.report.pareto_charts import MEASURE_COLUMNS
 from bathtub.report.reading import Report
 from bathtub.report.records import interventions_table
+from bathtub.report.trend_charts import failures_by_month
 from bathtub.wording.columns import sentence
 
 
@@ -23,11 +24,20 @@ def families(report: Report) -> Blocks:
         report.terms("quadrant", "terms.quadrant."),
         *(pl.when(flag).then(True).alias(flag) for flag in ("extrinsic", "derived")),
     )
-    measures: Columns = ["n", "mean_downtime_h", Column("total_downtime_h", bar=True), "total_cost", "assets_struck"]
     pageless = len(rows) > report.options.max_family_pages
     table = Table(
         rows,
-        ["rank", "family", *measures, "last_at", "abc_class", "quadrant", "extrinsic", "derived"],
+        [
+            "rank",
+            "family",
+            *MEASURE_COLUMNS,
+            "assets_struck",
+            "last_at",
+            "abc_class",
+            "quadrant",
+            "extrinsic",
+            "derived",
+        ],
         words("families.table"),
         note=words("families.pageless", n=report.options.max_family_pages) if pageless else None,
         page_size=30,
@@ -40,9 +50,11 @@ def family_summary(report: Report) -> Blocks:
     words = report.words
     rows = report.once(_families).with_columns(count=pl.len(), whole=report.terms("ranked_by", "pareto.whole."))
     lead = report.each(rows, "families.lead")
-    advice = report.each(rows.drop_nulls("quadrant"), "families.advice." + pl.col("quadrant"))
+    vague = pl.col("family").str.to_lowercase().is_in(vague_names())
+    profile = pl.when(vague).then(pl.lit("vague")).when(pl.col("count") > 1).then("quadrant")
+    advice = report.each(rows, "families.advice." + profile)
     unclassified = rows.filter(pl.col("family") == report.placeholders["family"])
-    untimed = pl.when(pl.col("n_timed") < pl.col("n")).then(sentence("families.timed", words))
+    untimed = pl.when(pl.col("n_timed").is_between(0, "n", "none")).then(sentence("families.timed", words))
     tiles: list[str | Tile] = [
         Tile("n", note=untimed),
         "mean_downtime_h",
@@ -52,7 +64,7 @@ def family_summary(report: Report) -> Blocks:
     ]
     return [
         Lead(lead),
-        Lead(advice.filter(pl.col("count") > 1).join(unclassified, on="family", how="anti")),
+        Lead(advice.join(unclassified, on="family", how="anti")),
         Notice(report.each(unclassified, "priorities.unnamed.family")),
         Notice(report.each(rows.filter("extrinsic"), "families.extrinsic")),
         Notice(report.each(rows.filter("derived"), "families.derived")),
@@ -79,7 +91,6 @@ def _families(report: Report) -> pl.DataFrame:
 
 
 def _by_month(report: Report) -> Chart:
-    words = report.words
     months = report.frame(
         """
         with struck as (
@@ -94,12 +105,4 @@ def _by_month(report: Report) -> Chart:
         """,
         report.options.max_family_pages,
     )
-    counts = alt.Y("n:Q", title=words("pareto.axis.n"), axis=alt.Axis(tickMinStep=1, **look.styled("int")))
-    worst = months.sort("n", "month", descending=True).unique("family", keep="first")
-    return Chart(
-        look.plot().mark_bar().encode(x=look.month_axis(), y=counts).properties(height=160),
-        months,
-        ["month", "n", "total_downtime_h"],
-        title=report.each(worst, "families.months.title"),
-        how=words("families.months.how"),
-    )
+    return failures_by_month(report, months, ["month", "n", "total_downtime_h"], "families.months.title", "family")

@@ -2,11 +2,8 @@
 
 from typing import Any
 
-import altair as alt
-
-from bathtub.report import look
-from bathtub.report.actions import best_actions
-from bathtub.report.blocks import Chart, Column, Columns, Findings, Lead, Missing, Notice, Row, Section, Table
+from bathtub.report.actions import actions_card
+from bathtub.report.blocks import Column, Columns, Findings, Lead, Missing, Notice, Row, Section, Table
 from bathtub.report.findings import main_findings
 from bathtub.report.indicators import COMPARED, headline_tiles, standing
 from bathtub.report.links import page_address
@@ -16,7 +13,8 @@ from bathtub.report.pareto_charts import Ranking
 from bathtub.report.reading import Report
 from bathtub.report.records import start_column
 from bathtub.report.scopes import scope_address, scope_of
-from bathtub.report.topics.availability import plant_by_month
+from bathtub.report.studies import study_findings
+from bathtub.report.trend_charts import plant_by_month
 
 
 @page("index", title="overview.title", menu="today", order=0)
@@ -29,45 +27,39 @@ def overview(report: Report) -> Blocks:
         order by period desc limit 1
         """
     )
-    if recent.is_empty() and not report.row("from family_pareto"):
-        return [Missing(words("overview.no_history")), _refused(report)]
+    if not _has_history(report):
+        studies = study_findings(report)
+        if not studies:
+            return [Missing(words("overview.no_history")), _refused(report)]
+        return [_refused(report), Findings(words("overview.studies"), studies), Missing(words("overview.add_history"))]
     return [
         _refused(report),
         *(_standing(report, period) for period in recent.rows(named=True)),
         headline_tiles(report, recent),
-        Row(
-            [
-                Findings(words("overview.news"), news(report)),
-                Findings(words("overview.actions"), best_actions(report), numbered=True, definition="actions"),
-            ]
-        ),
+        Row([Findings(words("overview.news"), news(report)), actions_card(report)]),
     ]
+
+
+def _has_history(report: Report) -> bool:
+    return bool(
+        report.row("select 1 from interventions union all select 1 from plant_kpis where required_h > 0 limit 1")
+    )
 
 
 @section("index", order=50)
 def whole_window(report: Report) -> Blocks:
+    if not _has_history(report):
+        return []
     words, findings = report.words, main_findings(report.connection, report.words)
     rankings = [
         Ranking(report, report.frame(f"from {item}_pareto order by rank"), item, bars=8) for item in ("family", "asset")
     ]
     blocks: Blocks = [
         *(Lead(finding.text, finding.link) for finding in findings),
-        plant_by_month(report) if report.row("from plant_kpis where availability >= 0") else _failures_by_month(report),
+        plant_by_month(report),
         Row([ranking.heaviest() for ranking in rankings]),
     ]
     return [Section(words("overview.whole_window"), "whole-window", blocks)]
-
-
-def _failures_by_month(report: Report) -> Chart:
-    words, months = report.words, report.frame("select month, failures, mtbf_h from plant_monthly order by month")
-    counts = alt.Y("failures:Q", title=words("columns.failures"), axis=alt.Axis(tickMinStep=1, **look.styled("int")))
-    return Chart(
-        look.plot().mark_bar().encode(x=look.month_axis(), y=counts),
-        months,
-        ["month", "failures", "mtbf_h"],
-        title=report.each(months.sort("failures", "month", descending=True), "overview.by_month"),
-        how=words("families.months.how"),
-    )
 
 
 def _standing(report: Report, period: dict[str, Any]) -> Lead:
@@ -85,7 +77,7 @@ def _refused(report: Report) -> Notice | None:
 @section("index", order=60)
 def latest_failures(report: Report) -> Blocks:
     words = report.words
-    columns: Columns = [start_column(report), "asset", "family", Column("restoration_h", words("records.duration"))]
+    columns: Columns = ["asset", "family", Column("restoration_h", words("records.duration")), start_column(report)]
     lists = {"down": "open order by started_at", "last-week": f"{LAST_WEEK} order by started_at desc"}
     return [
         Section(

@@ -2,15 +2,17 @@
 
 import polars as pl
 
-from bathtub.report.actions import best_actions
-from bathtub.report.blocks import Column, Columns, Findings, Html, Lead, Missing, Row, Section, Table
+from bathtub.report.actions import actions_card
+from bathtub.report.blocks import Column, Columns, Html, Lead, Missing, Row, Section, Table
 from bathtub.report.indicators import COMPARED, headline_tiles, standing
 from bathtub.report.pages import Blocks, page
 from bathtub.report.pareto_charts import Ranking
 from bathtub.report.reading import Report
-from bathtub.report.topics.availability import plant_by_month
+from bathtub.report.scopes import Scope
+from bathtub.report.trend_charts import plant_by_month
 
 _ROWS = 6
+_MONTHS = 24
 
 
 @page("review", title="review.title", menu="today", order=10)
@@ -25,11 +27,13 @@ def review(report: Report) -> Blocks:
     rankings = [Ranking(report, report.frame(_ranking(item), period), item, bars=_ROWS) for item in ("family", "asset")]
     return [
         Html("review.html", plant=report.plant["name"], covers=words(f"review.covers.{period}", **month)),
+        Scope(plant),
         Lead(standing(words, month)),
         headline_tiles(report, plant),
-        Findings(words("overview.actions"), best_actions(report), numbered=True, definition="actions"),
+        actions_card(report),
         Row([ranking.heaviest() for ranking in rankings]),
-        plant_by_month(report),
+        rankings[0].against(plant),
+        plant_by_month(report, f"date_diff('month', month, date '{month['last_day']}') between 0 and {_MONTHS}"),
         Section(words("review.longest.section"), "longest", [_longest(report, period)]),
         Section(words("review.lines.section"), "lines", [_lines(report, kpis.drop_nulls("line"))]),
     ]
