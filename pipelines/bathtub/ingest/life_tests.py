@@ -46,6 +46,7 @@ LIFE = TableSpec(
     ),
 )
 _MOST_UNITS = 10**9
+_OUTLASTED = r"^(?:>=?|≥)\s*|\s*\+$"
 
 
 def read_life_test(path: Path, stated: LifeTest, settings: Settings) -> Reading:
@@ -53,8 +54,13 @@ def read_life_test(path: Path, stated: LifeTest, settings: Settings) -> Reading:
 
     `survivors` are the other units of a sudden-death group, where the file gives no row for them.
     """
-    extract = extract_of(path, LIFE, settings)
-    failed = _states(extract)
+    with extract_of(path, LIFE, settings) as extract:
+        return _read(extract, stated)
+
+
+def _read(extract: Extract, stated: LifeTest) -> Reading:
+    outlasted = _without_marks(extract)
+    failed = _states(extract, outlasted.any()) & ~outlasted
     rows = pl.DataFrame({"failed": failed, "batch": extract.text("group"), "mode": extract.text("mode")})
     rows = rows.with_columns(
         pl.col(name).first().over(folded(pl.col(name))) for name in ("batch", "mode")
@@ -76,11 +82,18 @@ def read_life_test(path: Path, stated: LifeTest, settings: Settings) -> Reading:
     return replace(reading, rejects=reading.rejects.with_columns(own))
 
 
-def _states(extract: Extract) -> pl.Series:
+def _without_marks(extract: Extract) -> pl.Series:
+    """Which times are written as 3000+ or >3000, the usual marks of a suspension. The marks are taken off."""
+    times = extract.text("time")
+    extract.cells = extract.cells.with_columns(times.str.replace(_OUTLASTED, ""))
+    return times.str.contains(_OUTLASTED).fill_null(False)
+
+
+def _states(extract: Extract, marked: bool) -> pl.Series:
     """Whether each life failed: by its state, else by its having a mode. With neither, the test is complete."""
     name = next((name for name in ("failed", "suspended") if extract.filled(name)), None)
     if name is None:
-        return _states_from_modes(extract)
+        return _states_from_modes(extract, marked)
     cells = extract.text(name)
     failed = failed_from(cells, ticks_mean_failed=name == "failed")
     extract.set_aside(cells.is_not_null() & failed.is_null(), "life_state", name)
@@ -92,10 +105,10 @@ def _states(extract: Extract) -> pl.Series:
     return failed
 
 
-def _states_from_modes(extract: Extract) -> pl.Series:
+def _states_from_modes(extract: Extract, marked: bool) -> pl.Series:
     modes = extract.text("mode")
     if not extract.filled("mode"):
-        _guess(extract, "complete", "time")
+        _guess(extract, "marked" if marked else "complete", "time")
         return modes.is_null()
     _guess(extract, "modes", "mode")
     named = modes.str.len_chars() > 1  # C and S may well be the names of modes

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from bathtub.errors import BathtubError, Refusal
 from bathtub.ingest.names import merged_families
 from bathtub.ingest.records import Reading
 from bathtub.ingest.spelling import fold
-from bathtub.ingest.tables import Field, TableSpec, read_table
+from bathtub.ingest.tables import Field, TableSpec, extract_of, field_values
 from bathtub.settings import Settings
 from bathtub.wording import Message
 
@@ -25,6 +26,7 @@ _SPEC = TableSpec(
     ),
 )
 _FIELDS = [field.name for field in _SPEC.fields]
+_YEARS_AHEAD = 10
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz", ".zip"}
 
 
@@ -39,7 +41,9 @@ def register_file(folder: Path) -> Path | None:
 def read_register(path: Path, settings: Settings) -> Reading:
     """One row per asset, with lines and models under one spelling each. Raises `BathtubError`."""
     try:
-        reading = read_table(path, _SPEC, settings)
+        with extract_of(path, _SPEC, settings) as extract:
+            rows = pl.DataFrame([field_values(extract, one) for one in _SPEC.fields])
+            reading = extract.reading(rows.with_columns(_in_the_past(extract.text("commissioned"))))
     except Refusal as refusal:
         message = Message("register.refused", file=path.name, cause=refusal.message)
         raise BathtubError(message, settings.plant.language or refusal.language) from None
@@ -51,7 +55,23 @@ def read_register(path: Path, settings: Settings) -> Reading:
         row, cause = fault
         message = Message("register.fault", file=path.name, row=row["source_row"], cause=cause)
         raise BathtubError(message, settings.plant.language or reading.language)
-    return replace(reading, rows=rows)
+    return replace(reading, rows=rows, guesses=(*reading.guesses, *_perhaps_headings(rows)))
+
+
+def _in_the_past(written: pl.Series) -> pl.Expr:
+    """A year written as 68 is read as 2068. No machine is registered decades before it comes."""
+    day, in_full = pl.col("commissioned"), written.str.contains(r"[0-9]{4}")
+    far_ahead = day.dt.year() > date.today().year + _YEARS_AHEAD
+    return pl.when(far_ahead, ~in_full).then(day.dt.offset_by("-100y")).otherwise(day)
+
+
+def _perhaps_headings(rows: pl.DataFrame) -> list[Message]:
+    """A workshop's heading or a footnote would count as an asset that never fails, which flatters the plant."""
+    bare = pl.all_horizontal(pl.col(_FIELDS[1:]).is_null())
+    odd = rows.filter(bare, bare.mean() < 0.5, pl.col("asset").str.contains(r"^\S*\pL{4}\S*(?:\s|$)"))
+    if odd.is_empty():
+        return []
+    return [Message("register.perhaps_heading", n=len(odd), name=odd["asset"][0], row=odd["source_row"][0])]
 
 
 def _calendar_names(written: pl.Series, calendars: Collection[str]) -> pl.Series:

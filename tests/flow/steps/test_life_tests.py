@@ -120,3 +120,10 @@ def test_published_tests_give_their_shift_and_their_modes(built, public_data):
 def test_modes_that_differ_only_in_case_or_accents_are_one(bench):
     run = bench("time,mode\n1,Fêlure\n2,felure\n3,Usure\n4,USURE\n5,usure")
     assert run.table("mode_fits").select("mode", "failures").rows() == [("Fêlure", 2), ("Usure", 3)]
+
+
+@pytest.mark.parametrize("suspension", ["500+", "> 500"])
+def test_a_marked_time_is_a_suspension_and_summary_figures_are_no_lives(bench, suspension):
+    times = [*NIST_FAILURES[:5], *[suspension] * 5, *NIST_FAILURES[5:], *[suspension] * 5]
+    rows = [f"{number};{time}" for number, time in enumerate(times, 1)]
+    assert law(bench("\n".join(["N°;Durée (h)", *rows, "Moyenne;389", "Écart-type;130"]))) == NIST_LAW

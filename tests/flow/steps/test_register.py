@@ -119,3 +119,29 @@ def test_a_meter_s_hours_all_fall_in_the_time_in_service(built, dates):
     build = plant(built, meter(0, 200) | {"assets.csv": f"asset,commissioned,retired\nP2,{dates}\n"})
     assert operating(build) == [200]
     assert build.table("usage_kpis")["used"].to_list() == [200]
+
+
+def test_a_year_of_two_digits_is_in_the_past_and_a_heading_in_the_register_is_pointed_out(built):
+    build = built({"assets.csv": "asset,commissioned\nPress shop,\nP1,23/05/68\nP2,14/02/19\nP3,14/02/98"}, "register")
+    assert build.result("register")["commissioned"].dt.year().to_list() == [None, 1968, 2019, 1998]
+    assert any("“Press shop”, on line 2" in guess for guess in build.table("guesses")["detail"])
+
+
+def test_a_reading_in_another_unit_is_set_aside(built):
+    cells = ["Play,0.5,mm", "Play,600,µm", "Play,0.7,MM", "Play,0.8,", "Heat,60,°C"]
+    rows = [f"P1,2025-01-0{day},{cell}" for day, cell in enumerate(cells, 1)]
+    build = built({"readings/wear.csv": "\n".join(["asset,date,measure,value,unit", *rows])}, "readings")
+    assert build.table("readings")["value"].to_list() == [0.5, 0.7, 0.8, 60]
+    assert "“600” is not in the unit" in build.table("rejected_rows")["reason"].item()
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("Machine;Date;Mesure;Valeur\nA;13/01/2024;Heures;61.240", "decimal_mark"),
+        ("Machine;Date;Compteur horaire\nA;13/01/2024;61.240", "decimal_mark"),
+        ("Machine;Date;Compteur horaire\nA;13/01/2024;1240:30", "1240:30"),
+    ],
+)
+def test_readings_that_cannot_be_read_are_refused_for_the_true_cause(built, text, told):
+    assert told in built({"readings/meters.csv": text}, "readings").table("source_files")["message"].item()
