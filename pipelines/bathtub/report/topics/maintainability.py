@@ -205,6 +205,8 @@ def _curve(report: Report, level: str) -> Chart:
         Column(name, words(f"maintainability.curve.{label}"))
         for name, label in (("within_h", "within"), ("restored_share", "restored"), ("lognormal_share", "law"))
     ]
-    reached = pl.when(pl.col("p90_h").is_not_null()).then(pl.lit("title")).otherwise(pl.lit("unfinished"))
-    title = report.each(figures, "maintainability.curve." + reached)
+    p90 = pl.col("p90_h")
+    finding = pl.when(p90 < 2).then(pl.lit("minutes")).when(p90 >= 2).then(pl.lit("title")).fill_null("unfinished")
+    minutes = figures.with_columns(median_min=(60 * pl.col("median_h")).round(1), p90_min=(60 * p90).round(1))
+    title = report.each(minutes, "maintainability.curve." + finding)
     return Chart(spec.properties(height=220), rows, columns, title=title, how=words("maintainability.curve.how"))
