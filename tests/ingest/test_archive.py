@@ -8,6 +8,9 @@ import pytest
 
 from bathtub import BathtubError
 from bathtub.ingest import archive
+from bathtub.ingest.intake import take_in
+from bathtub.plant import Plant
+from tests.conftest import TODAY
 from tests.nights import NO_IDS, WITH_IDS, days
 
 
@@ -111,3 +114,10 @@ def test_an_index_that_is_newer_damaged_or_missing_stops_the_run_and_changes_not
     with pytest.raises(BathtubError, match=said):
         nights.run({"inbox/more.csv": order(2)})
     assert {path: path.read_bytes() for path in nights.plant.archive.rglob("*.*")} == before
+
+
+def test_a_first_run_on_a_named_file_leaves_an_inbox_for_the_next(tmp_path):
+    (tmp_path / "log.csv").write_text("asset,started_at\nM1,2025-01-03\n")
+    plant = Plant(tmp_path / "plant")
+    take_in(plant, [tmp_path / "log.csv"], TODAY)
+    assert plant.inbox.is_dir()

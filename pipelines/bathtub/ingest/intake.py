@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -45,6 +46,8 @@ def take_in(plant: Plant, files: Iterable[Path], now: datetime) -> Intake:
     intake.arrivals = intake.archive.with_status("offered")
     if intake.archive.versions:
         intake.archive.save()
+        with suppress(OSError):
+            plant.inbox.mkdir(exist_ok=True)  # where the manual says to put the next export
     if hashed != known:
         disk.write(memo, json.dumps(hashed))
     return intake
