@@ -33,17 +33,15 @@ def small_site(warehouse, destination, options):
     lay(destination, {"index.html": str(records), "assets/page.html": str(records)})
 
 
-def write_bare_table(connection, table, rows, words):
+def declare_bare(connection, table, words):
     """Commenting every column is a third of a small run."""
-    columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
-    connection.execute(f"create table {identifier(table.name)} ({columns})")
-    load.insert(connection, table.name, rows)
+    connection.execute(f"create table if not exists {identifier(table.name)} ({load.column_list(table)})")
 
 
 class Nights:
     def __init__(self, root: Path, comments=False):
         self.root, self.plant = root, Plant(root)
-        self._write_table = load.write_table if comments else write_bare_table
+        self._declare = load.declare if comments else declare_bare
 
     def copy(self, root: Path):
         return Nights(shutil.copytree(self.root, root))
@@ -64,7 +62,7 @@ class Nights:
         few = patch(
             "bathtub.flow.build.upstream_of", lambda name: analyses if name == "warehouse" else upstream_of(name)
         )
-        bare = patch.object(load, "write_table", self._write_table)
+        bare = patch.object(load, "declare", self._declare)
         with few, bare, Session(Request(self.plant, with_site=site, **options), watcher) as session:
             session.perform("publish")
         return session.result

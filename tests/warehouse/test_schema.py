@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from bathtub.warehouse.connection import connect
-from bathtub.warehouse.load import load_warehouse
+from bathtub.warehouse.load import write_tables
 from bathtub.warehouse.schema import Column, Table, declared_tables
 from bathtub.wording import LANGUAGES, Words
 
@@ -15,13 +15,14 @@ def test_every_table_states_its_grain_first_and_holds_its_key():
     for table in declared_tables().values():
         assert all(table.grain[language].startswith(GRAIN_OPENINGS[language]) for language in LANGUAGES), table.name
         assert set(table.key) <= set(table.schema), table.name
+        assert table.order in (None, *table.schema), table.name
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_an_empty_warehouse_holds_every_table_with_every_column_commented(tmp_path, language):
     tables, words = declared_tables(), Words(language)
-    load_warehouse(tmp_path / "w.duckdb", lambda name: tables[name].schema.to_frame(), words)
-    with connect(tmp_path / "w.duckdb") as warehouse:
+    with connect(tmp_path / "w.duckdb", read_only=False) as warehouse:
+        write_tables(warehouse, lambda name: tables[name].schema.to_frame(), words, tables)
         query = "select table_name, column_name, data_type, comment from duckdb_columns() where not internal"
         found = set(warehouse.sql(query).fetchall())
     declared = {(t.name, c.name, c.type, c.comment(words)) for t in tables.values() for c in t.columns}

@@ -95,7 +95,10 @@ class _Earlier:
         return rows.select(median).to_series().to_numpy()
 
     def total(self, values: NDArray, skip: int = 0) -> NDArray:
-        running = np.append(0, np.cumsum(values))
+        """Each asset has its own running sum, or the others' values would show in its last digits."""
+        before = pl.col("value").cum_sum().shift(fill_value=0).over("first")
+        rows = pl.DataFrame({"first": self._first, "value": values.astype(np.float64)})
+        running = rows.select(before).to_series().to_numpy()
         last = np.maximum(self._row - skip, self._first)
         return running[last] - running[np.maximum(last - BASELINE_MONTHS, self._first)]
 

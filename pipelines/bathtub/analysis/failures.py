@@ -31,7 +31,8 @@ def merged_failures(stops: pl.DataFrame, hours: StopHours) -> pl.DataFrame:
     instantaneous = (pl.col("end") == pl.col("start")) & (pl.col("laid") | on_calendar)
     # Two people who repair at the same time do not make the repair longer than the stop.
     most_repair = pl.max_horizontal("longest_repair_h", in_hours(lost))
-    return failures.with_row_index("failure_id", 1).with_columns(
+    return failures.with_columns(
+        failure_id=pl.col("start").rank("ordinal"),  # by time, so that tonight's failures renumber no others
         repair_h=pl.col("repair_h").clip(upper_bound=most_repair),
         started_at=pl.col("start").cast(INSTANT),
         ended_at=pl.when(~pl.col("unclosed")).then("end").cast(INSTANT),

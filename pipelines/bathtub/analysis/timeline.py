@@ -65,9 +65,11 @@ class Timeline:
         start, end = (self._inside(lanes, periods[edge]) for edge in ("start", "end"))
         before, after = self.hours.until(lanes, start), self.hours.until(lanes, end)
         first, last = (np.searchsorted(self._failure_points, on_lane(lanes, edge)) for edge in (start, end))
+        counts = {name: total[last] - total[first] for name, total in self._failure_totals.items()}
         return periods.with_columns(
             **{f"{kind}_h": pl.Series((after[kind] - before[kind]) / HOUR) for kind in after},
-            **{name: pl.Series(total[last] - total[first]) for name, total in self._failure_totals.items()},
+            repair_total_h=pl.Series(counts.pop("repair_total") / HOUR),
+            **{name: pl.Series(count) for name, count in counts.items()},
             has_durations=self.assets["has_durations"].gather(lanes),
         )
 
@@ -116,7 +118,8 @@ class Timeline:
             timed_failures="timed",
             restorations=pl.col("restoration_h").is_not_null(),
             repairs=pl.col("repair_h").is_not_null(),
-            repair_total_h=pl.col("repair_h").fill_null(0),
+            # In whole ticks, or the other assets' totals would show in an asset's last digits.
+            repair_total=(pl.col("repair_h").fill_null(0) * HOUR).round().cast(pl.Int64),
         )
         return {column.name: np.append(0, np.cumsum(column.to_numpy())) for column in counts.get_columns()}
 

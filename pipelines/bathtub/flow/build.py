@@ -133,6 +133,11 @@ class Build:
         held = {name: sum(map(len, frames)) for name, frames in self._frames.items()}
         return held | {name: rows for name, (_, rows) in self._released.items()}
 
+    def drop_results(self) -> None:
+        """Make room for the warehouse: on a long history, let go of what the steps worked out beside their tables."""
+        if any(rows > _LONG_TABLE for rows in self.heights().values()):
+            self._results |= {name: None for name in upstream_of("warehouse") if name != "archive"}
+
     def release(self, warehouse: Path) -> None:
         """Make room for the site: long tables are read back from the warehouse from now on, while it stays there.
 
@@ -142,5 +147,3 @@ class Build:
             if rows > _LONG_TABLE and declared_tables()[name].topic != "sources":
                 self._frames.pop(name, None)
                 self._released[name] = warehouse, rows
-        if self._released:
-            self._results |= {name: None for name in upstream_of("warehouse") if name != "archive"}

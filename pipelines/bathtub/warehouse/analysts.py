@@ -5,7 +5,7 @@ stays as it is: tables, views, macros, types, sequences, schemas and comments. `
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,15 +47,23 @@ class Broken:
     definition: str
 
 
-def make_room(connection: DuckDBPyConnection, names: Iterable[str]) -> tuple[list[Message], list[str]]:
-    """Drop Bathtub's tables and claim these names. Gives what had to be renamed, and the indexes to make again."""
+def make_room(
+    connection: DuckDBPyConnection, names: Iterable[str], kept: Mapping[str, int]
+) -> tuple[list[Message], list[str]]:
+    """Drop Bathtub's tables, but for so many first rows of those `kept`, and claim these names.
+
+    Gives what had to be renamed, and the indexes to make again.
+    """
     connection.execute(_REGISTER)
     ours = {name for (name,) in connection.execute(f"select name {_made_by(_OURS)}").fetchall()}
     indexed = connection.execute("select table_name, sql from duckdb_indexes() where schema_name = 'main'").fetchall()
     present = connection.execute(f"select name, kind from ({_RELATIONS}) where schema_name = 'main'").fetchall()
     names, taken, renamed = list(names), {name.lower() for name, _ in present}, []
     for name, kind in present:
-        if name in ours and kind == "table":
+        if name in ours and name in kept:
+            first_to_go = f"select rowid from {identifier(name)} limit 1 offset {kept[name]}"
+            connection.execute(f"delete from {identifier(name)} where rowid >= ({first_to_go})")
+        elif name in ours and kind == "table":
             connection.execute(f"drop table {identifier(name)}")
         elif name.lower() in names:
             free = next(other for n in range(1, len(taken) + 2) if (other := name + "_mine" * n).lower() not in taken)

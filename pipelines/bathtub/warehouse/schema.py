@@ -8,6 +8,7 @@ origin = ["source_file", "source_row"]
 en = "One row per …"              # the grain comes first
 fr = "Une ligne par …"
 key = ["asset"]                   # optional: checked for uniqueness on each run
+order = "month"                   # optional: stored by this column, so that a night adds rows at the end
 shared = ["asset", "@origin"]
 [tables.NAME.columns]             # its own columns, which follow the shared ones
 """
@@ -52,6 +53,7 @@ class Table:
     grain: dict[str, str]
     key: tuple[str, ...]
     columns: tuple[Column, ...]
+    order: str | None = None
 
     @cached_property
     def schema(self) -> pl.Schema:
@@ -60,6 +62,12 @@ class Table:
     def conform(self, frame: pl.DataFrame, timezone: str) -> pl.DataFrame:
         """The declared columns alone, with instants on the plant's clock and with null for what is not a number."""
         return frame.select(_conformed(name, frame.schema[name], kind, timezone) for name, kind in self.schema.items())
+
+    def as_stored(self, rows: pl.DataFrame, skip: int = 0) -> pl.DataFrame:
+        """The rows in the warehouse's order, less the first `skip`."""
+        if self.order is None:
+            return rows[skip:]
+        return rows[rows.select(pl.arg_sort_by(self.order, maintain_order=True)).to_series()[skip:]]
 
 
 def _conformed(name: str, found: pl.DataType, wanted: pl.DataType, timezone: str) -> pl.Expr:
@@ -118,4 +126,5 @@ def _table(name: str, topic: str, table: dict[str, Any], shared: dict[str, Any],
     columns = tuple(
         Column(column, kind, unit, {"en": en, "fr": fr}) for column, (kind, unit, en, fr) in declared.items()
     )
-    return Table(name, topic, {"en": table["en"], "fr": table["fr"]}, tuple(table.get("key", ())), columns)
+    grain = {"en": table["en"], "fr": table["fr"]}
+    return Table(name, topic, grain, tuple(table.get("key", ())), columns, table.get("order"))

@@ -1,7 +1,7 @@
 """Build the next warehouse aside: the analysts' objects, Bathtub's tables, the plant's own SQL, then the checks."""
 
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from bathtub.warehouse.checks import Check, Verdict, run_checks
 from bathtub.warehouse.connection import connect, literal
 from bathtub.warehouse.load import insert, write_tables
 from bathtub.warehouse.published import Damaged, Held, is_damage, journal_of, pinned
+from bathtub.warehouse.reuse import unchanged_rows
 from bathtub.warehouse.schema import Table, declared_tables
 from bathtub.wording import Message, Words
 
@@ -49,7 +50,7 @@ def stage_warehouse(
     damaged = False
     try:
         base = _copy_published(plant.warehouse, path)
-        renamed, indexes = _clear(path, tables)
+        renamed, indexes = _clear(path, tables, unchanged_rows(path, rows_of, tables))
     except Held:
         _discard(path)
         renamed, indexes = _clear(path, tables)
@@ -97,10 +98,12 @@ def _salvage(published: Path, path: Path, tables: dict[str, Table]) -> tuple[lis
         return _clear(path, tables)
 
 
-def _clear(path: Path, tables: dict[str, Table]) -> tuple[list[Message], list[str]]:
+def _clear(
+    path: Path, tables: dict[str, Table], kept: Mapping[str, int] | None = None
+) -> tuple[list[Message], list[str]]:
     try:
         with connect(path, read_only=False) as connection:
-            room = make_room(connection, tables)
+            room = make_room(connection, tables, kept or {})
             connection.execute("checkpoint")  # frees the dropped tables' blocks for the new ones
     except duckdb.Error as fault:
         if is_damage(fault, path):

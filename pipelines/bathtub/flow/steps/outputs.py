@@ -30,6 +30,7 @@ class Publication:
 def warehouse(build: Build) -> Staged:
     """Every table in a new DuckDB file, with the analysts' own objects, checked."""
     _require_usable_input(build)
+    build.drop_results()
     store_news(build)
     staged = stage_warehouse(build.plant, build.table, build.words)
     build.release(staged.path)

@@ -8,7 +8,7 @@ from bathtub.report.batch import Batch
 from bathtub.report.blocks import Html, Lead, Paragraph, Section
 from bathtub.report.pages import Blocks, page
 from bathtub.report.reading import Report
-from bathtub.warehouse.connection import frame_of, identifier
+from bathtub.warehouse.connection import frame_of, identifier, literal
 from bathtub.warehouse.schema import Table
 from bathtub.wording import catalogue
 
@@ -20,7 +20,7 @@ _TOPIC = "dictionary.topic."
 @page("dictionary", title="dictionary.title", menu="data", order=40)
 def dictionary(report: Report) -> Blocks:
     words, tables = report.words, report.tables.values()
-    counts = "select table_name, estimated_size from duckdb_tables() where schema_name = 'main'"
+    counts = " union all ".join(f"select {literal(name)}, count(*) from {identifier(name)}" for name in report.tables)
     sizes = dict(report.frame(counts).rows())
     topics: dict[str, list[Table]] = {key.removeprefix(_TOPIC): [] for key in catalogue("dictionary") if _TOPIC in key}
     for table in tables:
