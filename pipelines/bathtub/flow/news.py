@@ -117,11 +117,12 @@ def _changed_verdicts(judged: pl.DataFrame) -> pl.DataFrame:
 def _new_failures(now: pl.DataFrame, before: pl.DataFrame) -> pl.DataFrame:
     """By asset. A failure whose start was corrected within its day is not new, nor is one on a renamed asset."""
     day = pl.col("started_at").dt.date()
-    counts = [rows.group_by("asset", day).agg(n=pl.len().cast(pl.Int64)) for rows in (now, before)]
-    gains = counts[0].join(counts[1], on=["asset", "started_at"], how="full", coalesce=True)
-    gains = gains.with_columns(n=pl.col("n").fill_null(0) - pl.col("n_right").fill_null(0))
+    signed = pl.concat(rows.select("asset", day=day, n=sign) for rows, sign in ((now, 1), (before, -1)))
     return (
-        gains.filter(pl.col("n") > 0, pl.col("n").sum().over("started_at") > 0)
+        signed.filter(pl.col("n").sum().over("day") > 0)
+        .group_by("asset", "day")
+        .agg(pl.col("n").sum())
+        .filter(pl.col("n") > 0)
         .group_by("asset")
         .agg(pl.col("n").sum())
         .sort("n", "asset", descending=[True, False])
