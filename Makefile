@@ -25,7 +25,9 @@ bench: install
 sample: install
 	$(BIN)/python -m bathtub.sample
 
+# pip compiles no editable package, and where Python may not write bytecode each start would take two seconds more.
 install: $(INSTALLED)
+	@$(BIN)/python -m compileall -q pipelines
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Bathtub needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.11")'

@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it is called, so that none pays for another's libraries."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -217,6 +219,9 @@ def amdec(asset: str, folder: Path | None, output: Path | None) -> None:
 def _run(plant: Plant, **options: Any) -> None:
     from bathtub.console import ProgressDisplay, show_summary
 
+    # The libraries make a million objects as they load, and the collector would spend a tenth of a run on them.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     with ProgressDisplay() as display:
         from bathtub.flow.run import run
 

@@ -9,6 +9,7 @@ from bathtub.analysis.lengths import on_calendar
 WAITS = ("call", "administrative", "logistic", "technical", "preparation")
 PARTS = ("non_detection", *WAITS, "waiting", "repair", "restart", "unexplained")
 _STAMPS = ("reported_at", "repair_started_at", "repair_ended_at")
+STOP_INPUTS = ("lane", "repair_h", "started_at", "ended_at", "date_only", *_STAMPS, *(f"{wait}_h" for wait in WAITS))
 _SLACK = pl.duration(minutes=1)
 
 

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 import polars as pl
 
 ATTRIBUTES = ("component", "cause", "onset", "extent", "origin")
+_INPUTS = ("asset", "family", "counted_h", "cost", "extrinsic", "family_origin")
 _DIGITS = 9  # sums that differ beyond this are ties, whatever the order in which they were added
 
 
-def failure_records(interventions: pl.DataFrame) -> pl.DataFrame:
-    """What the Paretos count: failure records that start in the window."""
-    return interventions.filter(pl.col("kind") == "failure", "in_window")
+def failure_records(interventions: pl.DataFrame, *also: str) -> pl.DataFrame:
+    """What the Paretos count: failure records that start in the window, with the columns that they need and `also`."""
+    counted = interventions.lazy().filter(pl.col("kind") == "failure", "in_window")
+    return counted.select(*dict.fromkeys((*_INPUTS, *also))).collect()
 
 
 def pareto(failures: pl.DataFrame, item: str, within: Sequence[str] = ()) -> pl.DataFrame:

@@ -10,8 +10,6 @@ from bathtub.analysis.pareto import failure_records, pareto
 from bathtub.analysis.ratios import summed
 from bathtub.analysis.timeline import Timeline
 
-_PARETO_INPUTS = ("asset", "family", "counted_h", "cost", "extrinsic", "family_origin")
-
 
 def reporting_periods(timeline: Timeline) -> pl.DataFrame:
     """Each period's `start` and `end` within the window. One that the window does not touch has no row."""
@@ -51,14 +49,17 @@ def hours_by_period_and_line(by_asset: pl.DataFrame) -> pl.DataFrame:
 
 def paretos_by_period_and_line(timeline: Timeline, periods: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """By family and by asset. A record belongs, with all its hours, to the periods in which it starts."""
-    failures = failure_records(timeline.interventions.select("kind", "in_window", "started_at", *_PARETO_INPUTS))
+    failures = failure_records(timeline.interventions, "started_at")
     failures = failures.join(timeline.assets["asset", "line"], on="asset", how="left", maintain_order="left")
+    has_lines = timeline.assets["line"].count() > 0
     ranked: dict[str, list[pl.DataFrame]] = {"family": [], "asset": []}
     for period, start, end in periods["period", "start", "end"].rows() or [(None, timeline.as_of, timeline.as_of)]:
         inside = failures if period == "all" else failures.filter(pl.col("started_at").is_between(start, end, "left"))
         for item, rankings in ranked.items():
-            both = pl.concat([pareto(inside, item), pareto(inside.drop_nulls("line"), item, ["line"])], how="diagonal")
-            rankings.append(both.with_columns(period=pl.lit(period, pl.String)))
+            both = [pareto(inside, item).with_columns(line=pl.lit(None, pl.String))]
+            if has_lines:
+                both.append(pareto(inside.drop_nulls("line"), item, ["line"]))
+            rankings.append(pl.concat(both, how="diagonal").with_columns(period=pl.lit(period, pl.String)))
     return pl.concat(ranked["family"]), pl.concat(ranked["asset"])
 
 

@@ -34,6 +34,7 @@ def build_site(
 ) -> None:
     """Write the whole site into `destination`. `builder` turns the sources' configuration file into shells."""
     with vega_script(destination / "scripts" / "vega.js"), connect(warehouse) as connection:
+        connection.execute("set threads = 1")  # each query on the thread that asks, or that thread spins as it waits
         report = kind(connection, options)
         # Polars, DuckDB and the disk leave the interpreter free, so the kinds of page overlap well.
         with ThreadPoolExecutor(_THREADS) as threads, unchecked_charts():

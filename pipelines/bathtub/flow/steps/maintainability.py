@@ -5,12 +5,13 @@ from datetime import timedelta
 import polars as pl
 
 from bathtub.analysis.availability_gaps import availability_gaps
-from bathtub.analysis.downtime_parts import downtime_parts, split_stops, stamps_disagree
+from bathtub.analysis.downtime_parts import STOP_INPUTS, downtime_parts, split_stops, stamps_disagree
 from bathtub.analysis.maintainability import repair_figures, restoration_laws
 from bathtub.analysis.pareto import failure_records
 from bathtub.analysis.timeline import Timeline
 from bathtub.flow.accounts import record_doubts
 from bathtub.flow.build import Build, step
+from bathtub.ingest.records import ORIGIN
 
 _LEVELS = {"plant": pl.lit(""), "family": pl.col("family"), "asset": pl.col("asset")}
 
@@ -18,7 +19,7 @@ _LEVELS = {"plant": pl.lit(""), "family": pl.col("family"), "asset": pl.col("ass
 @step("analyses")
 def maintainability(build: Build, timeline: Timeline, availability: None) -> None:
     """The parts of each stop, M(t), and the gap between operational and intrinsic availability."""
-    records = failure_records(timeline.interventions).filter("counts")
+    records = failure_records(timeline.interventions, "counts", *ORIGIN, *STOP_INPUTS).filter("counts")
     split = split_stops(records, timeline.hours.stops.calendars)
     build.store(downtime_parts=downtime_parts(split), availability_gaps=_gaps(build, timeline, split))
     record_doubts(build, records.filter(stamps_disagree()).with_columns(code=pl.lit("timeline.doubt.stamps_disagree")))
