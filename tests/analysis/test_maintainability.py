@@ -3,7 +3,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from bathtub.analysis.downtime_parts import downtime_parts, split_stops
+from bathtub.analysis.downtime_parts import STOP_INPUTS, downtime_parts, split_stops
 from bathtub.analysis.maintainability import restoration_laws
 from bathtub.analysis.pareto import failure_records
 from tests.analysis.histories import timeline_of
@@ -13,7 +13,7 @@ STAMPS = "started_at,reported_at,repair_started_at,repair_ended_at,ended_at"
 
 def parts(history, **more):
     timeline = timeline_of(history, **more)
-    split = split_stops(failure_records(timeline.interventions), timeline.hours.stops.calendars)
+    split = split_stops(failure_records(timeline.interventions, *STOP_INPUTS), timeline.hours.stops.calendars)
     return dict(downtime_parts(split)["part", "hours"].rows())
 
 
