@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import polars as pl
+
 from bathtub.report.blocks import Findings
 from bathtub.report.findings import PLACEHOLDER_NAMES, Finding, is_vague
 from bathtub.report.links import page_address
@@ -91,14 +93,7 @@ def _best_for(report: Report, basis: _Basis, row: Row) -> _Action:
 
 
 def _shorter_wait(report: Report, row: Row, loss: float) -> Iterator[_Action]:
-    wait = report.row(
-        """
-        from (select part, sum(hours) / sum(sum(hours)) over () as share from downtime_parts
-              where family = ? group by part)
-        where part not in ('repair', 'unexplained') order by share desc, part
-        """,
-        row["family"],
-    )
+    wait = next(report.once(_longest_waits).filter(family=row["family"]).iter_rows(named=True), None)
     if wait and row["ranked_by"] == "downtime":
         lever = report.words(f"maintainability.lever.{wait['part']}")
         advice = report.words("actions.wait", name=row["family"], lever=lever, share=wait["share"])
@@ -106,16 +101,19 @@ def _shorter_wait(report: Report, row: Row, loss: float) -> Iterator[_Action]:
         yield _Action(advice, "halved", loss * wait["share"] / 2, link)
 
 
-def _planned(report: Report, basis: _Basis, row: Row, loss: float) -> Iterator[_Action]:
-    policies = report.frame(
+def _longest_waits(report: Report) -> pl.DataFrame:
+    return report.frame(
         """
-        select policy, count(*) as n, arg_max(asset, (recent_downtime_h, recent_failures, asset)) as asset,
-               sum(saving_per_year) as saving, sum(downtime_avoided_h) as hours, sum(failures_avoided) as failures,
-               sum(recent_downtime_h) as recent_h, sum(recent_failures)::bigint as recent_failures
-        from maintenance_plan where family = ? and policy <> 'corrective' and in_service group by policy order by policy
-        """,
-        row["family"],
+        from (select family, part, sum(hours) / sum(sum(hours)) over (partition by family) as share
+              from downtime_parts group by family, part)
+        where part not in ('repair', 'unexplained')
+        qualify row_number() over (partition by family order by share desc, part) = 1
+        """
     )
+
+
+def _planned(report: Report, basis: _Basis, row: Row, loss: float) -> Iterator[_Action]:
+    policies = report.once(_policies).filter(family=row["family"]).drop("family")
     timed, each = row["ranked_by"] == "downtime", loss / row["n"]
     link = report.link("family", row["family"], "plan") or page_address("plan", "actions")
     for plan in policies.rows(named=True):
@@ -128,6 +126,17 @@ def _planned(report: Report, basis: _Basis, row: Row, loss: float) -> Iterator[_
         else:
             recent = (plan["recent_h"] or 0) if timed else (plan["recent_failures"] or 0) * each
             yield _Action(advice, "halved", min(loss, recent * max(basis.years, 1)) / 2, link)
+
+
+def _policies(report: Report) -> pl.DataFrame:
+    return report.frame(
+        """
+        select family, policy, count(*) as n, arg_max(asset, (recent_downtime_h, recent_failures, asset)) as asset,
+               sum(saving_per_year) as saving, sum(downtime_avoided_h) as hours, sum(failures_avoided) as failures,
+               sum(recent_downtime_h) as recent_h, sum(recent_failures)::bigint as recent_failures
+        from maintenance_plan where policy <> 'corrective' and in_service group by family, policy order by policy
+        """
+    )
 
 
 def _promise(report: Report, basis: _Basis, action: _Action, rate: float | None) -> str:
