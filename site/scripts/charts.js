@@ -19,7 +19,8 @@
 
   // As many entries of a legend to a line as its longest label allows.
   function legendColumns(spec, width) {
-    const labels = [...new Set(channels(spec, "color").flatMap(({ scale }) => scale?.domain ?? []))];
+    const valuesOf = (field) => Object.values(spec.datasets).flat().flatMap((row) => row[field] ?? []);
+    const labels = [...new Set(channels(spec, "color").flatMap(({ scale, field }) => scale?.domain ?? valuesOf(field)))];
     const longest = labels.length ? Math.max(...labels.map((label) => String(label).length)) : 20;
     const inLine = labels.reduce((room, label) => room + 24 + 6 * String(label).length, 0);
     return labels.length && inLine < width * 0.7 ? 0 : Math.max(1, Math.floor((width * 0.8) / (24 + 6 * longest)));
@@ -181,7 +182,7 @@
       nameMonths(spec, datasets, width);
       const holder = element("div", { "aria-hidden": "true" });
       const patch = (compiled) => (fitted.width ? { ...compiled, autosize: { type: "fit-x", contains: "padding" } } : compiled);
-      const drawn = await vegaEmbed(holder, spec, { ...EMBEDDING, patch, config: configuration(chart.spec, width) });
+      const drawn = await vegaEmbed(holder, spec, { ...EMBEDDING, patch, config: configuration(spec, width) });
       view?.finalize();
       view = drawn.view;
       listen(view, figure, chart);

@@ -103,14 +103,17 @@ def test_a_plant_with_life_tests_alone_has_findings(built):
 def test_a_plant_with_no_history_opens_on_what_its_other_files_show(built):
     files = {
         "life/seals.csv": "time (km)\n612\n845\n530\n701\n958\n655\n420\n790\n",
+        "readings/meter.csv": "asset,date,measure,value\nM1,2025-01-01,hours,0\nM1,2025-06-01,hours,900\n",
+        "systems/air.toml": '[air]\nseries = ["a", "b"]\n[a]\nmtbf_h = 99\nmttr_h = 1\n[b]\nmtbf_h = 9\nmttr_h = 1',
         "amdec/press.csv": "element,failure mode,F,G,D\nSeal,Leaks,2,3,4\nPump,Stops,1,2,1\n",
     }
     build = built(files)
     with connect(build.result("warehouse").path) as connection:
         studies, invitation = filter(None, overview(Report(connection, build.settings.site)))
-    seals, press = said(studies.findings)
+    seals, press, air = said(studies.findings)
+    assert air == "System “air”: its availability is 89.10%."
     assert seals.startswith("Life test “seals”")
-    assert press == "AMDEC “press”: the highest criticality is 24, for Seal, Leaks."
+    assert press == "AMDEC “press”: the highest criticality is 24, for Seal – Leaks."
     assert invitation.text.startswith("With an export of the interventions")
 
 

@@ -39,7 +39,7 @@ def test_a_month_with_no_durations_is_not_drawn_as_a_month_with_no_loss(site):
 
 
 def test_the_paretos_say_why_they_do_not_add_up_to_the_indicators(site, sites):
-    assert "The bars count every failure record (13 here)" in site.text("priorities.html")
+    assert "The bars count each failure record that starts in the period (13 here)" in site.text("priorities.html")
     assert "Les barres comptent" not in sites("one_row").text("priorities.html")
 
 

@@ -46,7 +46,7 @@ def control_chart(report: Report, months: pl.DataFrame, name: str, owner: str) -
     limits = {measure.usual: "usual", measure.low: "low", measure.high: "high"}
     return Chart(
         _spec(report, coverage, name, label),
-        drawn.filter(value.count().over(owner) > 0),
+        drawn.filter(value.count().over(owner) > 1),
         [
             "month",
             Column(measure.value, label, measure.style),

@@ -36,8 +36,14 @@ COMPARED = f"""
 """
 
 
+def has_history(report: Report) -> bool:
+    """Readings or a register give hours too. With no record beside them, "0 failures" would be no finding."""
+    return bool(report.row("select 1 from interventions limit 1"))
+
+
 def headline_tiles(report: Report, rows: pl.DataFrame) -> Tiles:
     """For rows of `COMPARED`."""
+    rows = rows if has_history(report) else rows.clear()
     return Tiles(rows, [_tile(report, name, style, better) for name, (style, better) in _HEADLINE.items()])
 
 

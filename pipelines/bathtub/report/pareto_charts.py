@@ -121,7 +121,7 @@ class Ranking:
             .mark_text(dy=-11, limit=120, align=_INWARD, description="spaced")
             .encode(text="label:N"),
         )
-        both = pl.col("quadrant") == "both"
+        both = (pl.col("quadrant") == "both") & (pl.col("name") != self.report.placeholders[self.item])
         counts = rows.group_by(self.by or "_ranking").agg(
             n=both.sum(),
             name=pl.col("name").filter(both).first(),

@@ -21,7 +21,7 @@ def study_findings(report: Report) -> list[Finding]:
 def _sheets(report: Report) -> Iterator[Finding]:
     worst = report.frame(
         """
-        select amdec_sheet, criticality, concat_ws(', ', element, failure_mode) as mode from amdec
+        select amdec_sheet, criticality, concat_ws(' – ', element, failure_mode) as mode from amdec
         qualify row_number() over (partition by amdec_sheet order by criticality desc nulls last, source_row) = 1
         order by criticality desc nulls last, amdec_sheet
         """

@@ -62,6 +62,7 @@ def charged_stops(report: Report) -> Chart:
     """Month by month, maintenance's stops above the axis and production's below."""
     words, coverage = report.words, Coverage(report)
     months = report.frame("from plant_monthly where downtime_h is not null and required_h > 0 order by month")
+    months = months.filter(pl.len() > 1)
     labels = {kind: words(f"availability.charged.{kind}") for kind in _CHARGED}
     rows = pl.concat(
         months.select("month", kind=pl.lit(label), hours=f"{kind}_h", side=1 if place < 2 else -1, place=place)
@@ -80,11 +81,13 @@ def charged_stops(report: Report) -> Chart:
             opacity=coverage.where_short(0.45, 1),
         )
     )
+    untimed = report.row("from plant_monthly where downtime_h is null and failures > 0 limit 1")
+    how = [words("availability.charged.how"), *([words("availability.charged.gaps")] if untimed else [])]
     sides = pl.when(pl.col("production_stop_h") > 0).then(pl.lit("title")).otherwise(pl.lit("one_sided"))
     return Chart(
         spec,
         rows,
         ["month", "kind", Column("hours", words("availability.hours"), "h")],
         title=report.each(report.frame("from plant_kpis"), "availability.charged." + sides),
-        how=coverage.explained(words("availability.charged.how"), months),
+        how=coverage.explained(" ".join(how), months),
     )

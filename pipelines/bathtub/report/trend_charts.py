@@ -20,9 +20,9 @@ def plant_by_month(report: Report, condition: str = "true") -> Chart:
 
 
 def availability_over_time(report: Report, rows: pl.DataFrame, period: str) -> Chart:
-    """By month or by week."""
+    """By month or by week. A single one makes no chart."""
     words, coverage = report.words, Coverage(report, period)
-    drawn = rows.filter(coverage.telling) if rows.filter(coverage.telling)["availability"].count() else rows.clear()
+    drawn = rows.filter(coverage.telling).filter(pl.col("availability").count() > 1)
     share = alt.Y(
         "availability:Q", title=words("columns.availability"), scale=alt.Scale(zero=False), axis=look.styled("pct")
     )
@@ -30,7 +30,7 @@ def availability_over_time(report: Report, rows: pl.DataFrame, period: str) -> C
     untimed = drawn.filter(pl.col("availability").is_null(), pl.col("failures") > 0)
     how = [words(f"availability.{period}s.how"), *([words("availability.gaps")] if len(untimed) else [])]
     return Chart(
-        alt.layer(*target_rule(report), *coverage.line(points)),
+        alt.layer(*target_rule(report), *coverage.line(points)).properties(height=190),
         drawn,
         [period_column(report, period), "availability", "failures", "downtime_h"],
         title=report.each(drawn.sort("availability", period, nulls_last=True).head(1), f"availability.{period}s.title"),
@@ -43,12 +43,12 @@ def failures_by_month(
 ) -> Chart:
     """Bars of the column `n`. The sentence `title` is filled from each page's worst month."""
     words, coverage = report.words, Coverage(report)
-    counts = alt.Y("n:Q", title=words("columns.failures"), axis=look.count_axis())
+    counts = alt.Y("n:Q", title=words("pareto.axis.n" if by else "columns.failures"), axis=look.count_axis())
     spec = look.plot().mark_bar().encode(x=look.month_axis(), y=counts, opacity=coverage.where_short(0.45, 1))
     worst = months.sort("n", "month", descending=True)
     return Chart(
         spec.properties(height=180),
-        months if months["n"].sum() else months.clear(),
+        months if months["n"].sum() and months["month"].n_unique() > 1 else months.clear(),
         columns,
         title=report.each(worst.unique(by, keep="first") if by else worst.head(1), title),
         how=coverage.explained(words("families.months.how"), months, by),

@@ -102,7 +102,7 @@ def _destination(report: Report, address: str) -> str:
         return words("site.link.interventions")
     if in_folder and (details := detail_pages(report.topics).get(name)):
         kind = words(details.title)
-        return words("site.link.page", kind=kind[0].lower() + kind[1:] if words.language == "fr" else kind)
+        return kind if " " in kind else words("site.link.page", kind=kind.lower()).capitalize()
     if name == "index" and anchor:
         return words("site.link.list")
     return words(next((page.title for page in main_pages(report.topics) if page.name == name), "site.see"))

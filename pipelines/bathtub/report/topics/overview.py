@@ -5,7 +5,7 @@ from typing import Any
 from bathtub.report.actions import actions_card
 from bathtub.report.blocks import Column, Columns, Findings, Lead, Missing, Notice, Row, Section, Table
 from bathtub.report.findings import main_findings
-from bathtub.report.indicators import COMPARED, headline_tiles, standing
+from bathtub.report.indicators import COMPARED, has_history, headline_tiles, standing
 from bathtub.report.links import page_address
 from bathtub.report.news import LAST_WEEK, news
 from bathtub.report.pages import Blocks, page, section
@@ -27,7 +27,7 @@ def overview(report: Report) -> Blocks:
         order by period desc limit 1
         """
     )
-    if not _has_history(report):
+    if not has_history(report):
         studies = study_findings(report)
         if not studies:
             return [Missing(words("overview.no_history")), _refused(report)]
@@ -40,15 +40,9 @@ def overview(report: Report) -> Blocks:
     ]
 
 
-def _has_history(report: Report) -> bool:
-    return bool(
-        report.row("select 1 from interventions union all select 1 from plant_kpis where required_h > 0 limit 1")
-    )
-
-
 @section("index", order=50)
 def whole_window(report: Report) -> Blocks:
-    if not _has_history(report):
+    if not has_history(report):
         return []
     words, findings = report.words, main_findings(report.connection, report.words)
     rankings = [
@@ -63,7 +57,8 @@ def whole_window(report: Report) -> Blocks:
 
 
 def _standing(report: Report, period: dict[str, Any]) -> Lead:
-    return Lead(standing(report.words, period), scope_address("assets", scope_of(period["period"])))
+    address = scope_address("assets", scope_of(period["period"]))
+    return Lead(standing(report.words, period), address, report.words("availability.by_asset"))
 
 
 def _refused(report: Report) -> Notice | None:

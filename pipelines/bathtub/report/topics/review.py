@@ -4,7 +4,7 @@ import polars as pl
 
 from bathtub.report.actions import actions_card
 from bathtub.report.blocks import Column, Columns, Html, Lead, Missing, Row, Section, Table
-from bathtub.report.indicators import COMPARED, headline_tiles, standing
+from bathtub.report.indicators import COMPARED, has_history, headline_tiles, standing
 from bathtub.report.pages import Blocks, page
 from bathtub.report.pareto_charts import Ranking
 from bathtub.report.reading import Report
@@ -21,7 +21,7 @@ def review(report: Report) -> Blocks:
     period = "last_month" if report.row("from period_kpis where period = 'last_month' and required_h > 0") else "all"
     kpis = report.frame(f"from ({COMPARED}) where period = ? order by availability nulls last, line", period)
     plant = kpis.filter(pl.col("line").is_null())
-    if plant.is_empty():
+    if plant.is_empty() or not has_history(report):
         return [Missing(words("overview.no_history"))]
     month = plant.row(0, named=True)
     rankings = [Ranking(report, report.frame(_ranking(item), period), item, bars=_ROWS) for item in ("family", "asset")]
