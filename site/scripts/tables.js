@@ -2,7 +2,7 @@
 (() => {
   const { element, say, format } = Bathtub;
   const collator = new Intl.Collator(Bathtub.locale.language, { numeric: true });
-  const [TINY_TEXT, LONG_TEXT] = [12, 40];
+  const [TINY_TEXT, SENTENCE, LONG_TEXT] = [12, 30, 40];
 
   class Table {
     constructor(holder, title, columns, dataset, pageSize) {
@@ -40,7 +40,7 @@
     // A table with sentences in it is stacked on a phone.
     get wordy() {
       const texts = this.columns.filter(({ style }) => style === "text");
-      return this.rows.slice(0, 2 * this.pageSize).some((row) => texts.some(({ name }) => row[name]?.length > LONG_TEXT));
+      return this.rows.slice(0, 2 * this.pageSize).some((row) => texts.some(({ name, link }) => row[name]?.length > (link ? LONG_TEXT : SENTENCE)));
     }
 
     button(text, click, label) {

@@ -31,6 +31,10 @@ def test_a_month_of_one_day_is_not_called_the_worst_and_the_chart_says_that_it_i
     assert "day of history" not in site.text("review.html")
 
 
+def test_a_month_that_had_no_limit_is_not_said_to_be_within_it(site):
+    assert "Availability was at its worst in January 2025 (99.1%) The band" in site.text("drift.html")
+
+
 def test_a_month_with_no_durations_is_not_drawn_as_a_month_with_no_loss(site):
     assert "The line breaks where no failure has a known length." in site.text("index.html")
     cells = json.loads(re.search(r'id="data-d0">(.*?)</script>', site.html("assets.html"))[1])["columns"]

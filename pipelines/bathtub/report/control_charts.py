@@ -59,7 +59,7 @@ def control_chart(report: Report, months: pl.DataFrame, name: str, owner: str) -
 
 
 def _title(report: Report, months: pl.DataFrame, name: str, owner: str) -> pl.DataFrame:
-    """The months that were worse than chance explains; else the better ones; else the worst month."""
+    """The months that were worse than chance explains; else the better ones; else the worst, which may have had no limit."""
     measure, signal = _MEASURES[name], pl.col("signal")
     value = pl.col(measure.value)
     worst = value.arg_max() if name == "mttr" else value.arg_min()
@@ -70,7 +70,7 @@ def _title(report: Report, months: pl.DataFrame, name: str, owner: str) -> pl.Da
         last_better=pl.col("month").filter(signal > 0).max(),
         worst=pl.col("month").get(worst),
         value=value.get(worst),
-        judged=pl.col(measure.low).count() + pl.col(measure.high).count(),
+        limit=pl.col(measure.high if name == "mttr" else measure.low).get(worst),
     )
     found = found.with_columns(
         n=pl.when(pl.col("worse") > 0).then("worse").otherwise("better"),
@@ -78,9 +78,9 @@ def _title(report: Report, months: pl.DataFrame, name: str, owner: str) -> pl.Da
         value=formatted_column(pl.col("value"), measure.style, report.words),
         measure=pl.lit(report.words(f"drift.chart.measure.{name}")),
     )
-    findings = {"worse": "worse", "better": "better", "judged": "inside"}
+    findings = {"worse": "worse", "better": "better", "limit": "inside"}
     key = pl.coalesce(
-        *(pl.when(pl.col(count) > 0).then(pl.lit(key)) for count, key in findings.items()), pl.lit("early")
+        *(pl.when(pl.col(count) > 0).then(pl.lit(key)) for count, key in findings.items()), pl.lit("unjudged")
     )
     return report.each(found, "drift.chart." + key)
 
