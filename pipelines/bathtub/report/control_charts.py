@@ -33,7 +33,8 @@ def control_chart(report: Report, months: pl.DataFrame, name: str, owner: str) -
     words, measure, coverage = report.words, _MEASURES[name], Coverage(report)
     value = pl.col(measure.value)
     under, over = value < pl.col(measure.low), value > pl.col(measure.high)
-    worse, better = (over, under) if name == "mttr" else (under, over)
+    # One very long stop lifts a month's limits with its mean. Above the earlier level, it is still no improvement.
+    worse, better = (over, under & (value < pl.col(measure.usual))) if name == "mttr" else (under, over)
     months = months.select(
         owner, "month", "failures", "target", measure.value, measure.usual, measure.low, measure.high
     )
@@ -59,7 +60,7 @@ def control_chart(report: Report, months: pl.DataFrame, name: str, owner: str) -
 
 
 def _title(report: Report, months: pl.DataFrame, name: str, owner: str) -> pl.DataFrame:
-    """The months that were worse than chance explains; else the better ones; else the worst, which may have had no limit."""
+    """The months worse than chance explains; else the better ones; else the worst, which may have had no limit."""
     measure, signal = _MEASURES[name], pl.col("signal")
     value = pl.col(measure.value)
     worst = value.arg_max() if name == "mttr" else value.arg_min()
