@@ -122,5 +122,5 @@ def test_assets_that_borrow_early_failures_make_one_line_of_the_plan_page(report
     rows = (f"M{n},Valve,{np.datetime64('2025-01-02T00:00') + int(60 * h)},0" for (n, _), h in np.ndenumerate(hours))
     report = report_of("\n".join(rows))
     actions = next(block for block in plan(report) if getattr(block, "anchor", "") == "actions")
-    shared, each = (table.rows for table in actions.blocks[-2:])
+    each, shared = (table.rows for table in actions.blocks[-2:])
     assert (shared["family", "assets"].rows(), len(each)) == ([("Valve", 40)], 0)
