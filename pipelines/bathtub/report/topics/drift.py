@@ -28,7 +28,7 @@ def drift(report: Report) -> Blocks:
     ]
 
 
-@section("asset", order=1)
+@section("asset", order=-1)
 def recent_alert(report: Report) -> Blocks:
     query = f"select asset, detail as text from alerts where direction = 'worse' and {_RECENT} order by month desc"
     return [Notice(report.frame(query))]
