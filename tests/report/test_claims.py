@@ -22,7 +22,9 @@ def site(tmp_path_factory):
 
 
 def test_too_few_failures_to_tell_are_not_called_random(site):
-    assert "Not proven. Nothing speaks against a constant rate" in site.text(detail_address("asset", "F2"))
+    assert "Not proven, all families together. Nothing speaks against a constant rate" in site.text(
+        detail_address("asset", "F2")
+    )
 
 
 def test_the_reliability_page_names_what_stands_out(site):
@@ -48,6 +50,12 @@ def test_a_retired_asset_gets_no_advice_and_the_forecast_says_that_it_is_left_ou
 
 def test_an_asset_has_one_mttr_though_a_stop_began_before_the_window(site):
     assert set(re.findall(r"MTTR ([\d.]+) h", site.text(detail_address("asset", "F2")))) == {"7"}
+
+
+def test_the_forecast_warns_that_it_rests_on_a_hole_in_the_record(tmp_path):
+    days = [f"M1,2024-{month:02}-{day:02}" for month in range(1, 7) for day in range(1, 29)]
+    site = site_of({"inbox/log.csv": "\n".join(["asset,started_at", *days, "M1,2024-12-31"])}, tmp_path)
+    assert "If an export is missing, this forecast and the spares are too low." in site.text("forecast.html")
 
 
 def test_the_method_page_works_out_every_entry_for_a_plant_with_every_input(sites):

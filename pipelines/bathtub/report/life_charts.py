@@ -13,6 +13,7 @@ from bathtub.report.blocks import Chart, Column, Fold, Paragraph, Row, Table
 from bathtub.report.reading import Report
 
 _PAPER_TICKS = (0.0001, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.632, 0.9, 0.99)
+_TAIL = 0.01  # of the lives: drawn, the few longest would squeeze all the others against the axis
 
 
 @dataclass
@@ -50,7 +51,9 @@ class LifeCharts:
             .encode(y="reliability:Q", color=key),
         ]
         shown = ["survival", "reliability", "reliability_lower", "reliability_upper"]
-        chart = self.chart("survival", layers, self._curves, self.columns("age", *shown))
+        left = pl.col("survival")
+        rows = self._curves.filter((left.shift() >= _TAIL) | (left >= _TAIL) | left.is_null())
+        chart = self.chart("survival", layers, rows, self.columns("age", *shown))
         if self.level != "test":
             chart.title = self._if_unequal("survival.unequal", "survival.repaired")
         if self.level == "family":

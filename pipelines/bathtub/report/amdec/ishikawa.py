@@ -48,7 +48,7 @@ def _figure(mode: dict[str, Any], words: Words) -> str:
     named = {words(f"amdec.category.{name}"): found for name, found in bones.items() if found or name in _FIVE_M}
     effect = " – ".join(dict.fromkeys(filter(None, (mode["element"], mode["failure_mode"]))))
     told = (f"{name}: {', '.join(cause['text'] for cause in found)}." for name, found in named.items() if found)
-    title = words("amdec.ishikawa.title", mode=effect, n=len(mode["causes"]))
+    title = words("amdec.ishikawa.title", mode=effect, n=len(mode["causes"]), cause=mode["causes"][0]["cause"])
     return _sketch(effect, named).figure(words, title, words("amdec.ishikawa.how"), " ".join(told))
 
 

@@ -249,6 +249,7 @@ def _unstudied(report: Report) -> Table:
     assets = report.frame(
         """
         select asset, n, total_downtime_h from asset_pareto anti join amdec using (asset)
+        anti join (from maintenance_plan where not in_service) using (asset)
         where asset <> 'Unassigned' and abc_class = 'A' order by rank
         """
     )

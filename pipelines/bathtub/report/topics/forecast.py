@@ -6,6 +6,7 @@ import polars as pl
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column, Columns, Lead, Missing, Notice, Paragraph, Section, Table, Tile, Tiles
 from bathtub.report.findings import is_vague
+from bathtub.report.links import page_address
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
 from bathtub.report.topics.method import defined
@@ -31,9 +32,11 @@ def forecast(report: Report) -> Blocks:
         where horizon_days = (select min(horizon_days) from failure_forecast) having n > 0
         """
     )
+    gap = report.frame("from record_gaps, plant where ended_at > as_of - interval 6 month order by days desc limit 1")
     return [
         Lead(words("forecast.lead", **plant.with_columns(n=_ABOUT).row(0, named=True), last_day=report.last_day)),
         Paragraph(report.each(left_out, "forecast.left_out")),
+        Notice(report.each(gap, "forecast.gap"), page_address("quality", "gaps"), words("quality.title")),
         _tiles(report, plant),
         Notice(words("forecast.untested", **untested)) if untested else None,
         Section(words("forecast.assets.title"), "assets", _by_asset(report)),

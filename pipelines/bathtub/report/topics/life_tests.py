@@ -49,7 +49,7 @@ def one_test(report: Report) -> Blocks:
     return [
         Lead(report.each(tests.drop_nulls("decision"), "life_tests.decided." + pl.col("decision"))),
         _sequential(charts, tests),
-        Lead(report.each(with_verdict_words(report, tests.filter(~_DECIDED_ALONE)), "reliability.verdict")),
+        Lead(report.each(with_verdict_words(report, tests.filter(~_DECIDED_ALONE)), "reliability.verdict_of.test")),
         _tiles(report, tests.filter(pl.col("verdict") != "unknown")),
         Paragraph(report.each(tests.drop_nulls("gamma"), "life_tests.shifted")),
         Paragraph(report.each(tests.filter(pl.col("verdict").is_in(["unknown", "random"])), _constant_rate())),

@@ -105,16 +105,20 @@ def _summary(report: Report, rows: pl.DataFrame) -> Blocks:
         *map(_known_sum, ("saving_per_year", "saving_lower", "saving_upper", "failures_avoided")),
         _known_sum("replacements_per_year"),
         n=(_ACTS & _TIMED).sum(),
-        late=pl.when((_ACTS & _TIMED).any()).then(pl.col("overdue_h").count()),
+        late=pl.col("overdue_h").count(),
         investigate=(_ACTS & ~_TIMED & ~_SHARES_A_CAUSE).sum() + pl.col("family").filter(_SHARES_A_CAUSE).n_unique(),
     )
     total = totals.row(0, named=True)
     priced = "priced" if rows["saving_per_year"].count() == total["n"] else "partly_priced"
-    if total["saving_per_year"] is not None and total["n"]:
+    if not total["n"]:
+        return [
+            Lead(words("plan.lead.causes" if total["investigate"] else "plan.lead.untimed", n=total["investigate"]))
+        ]
+    if total["saving_per_year"] is not None:
         lead = priced if total["saving_per_year"] > 0 else "may_not_pay"
     else:
-        lead = "unpriced" if total["failures_avoided"] else "untimed"
-    roughly = totals.with_columns(pl.col(pl.Float64).round_sig_figs(2))
+        lead = "unpriced"
+    roughly = totals.with_columns(pl.col("saving_per_year", "failures_avoided").round_sig_figs(2))
     tiles = [
         Tile("saving_per_year", words("plan.column.saving_per_year"), note=sentence("plan.tile.range", words)),
         Tile("failures_avoided", words("plan.column.failures_avoided"), "num"),
@@ -156,7 +160,7 @@ def _policy(report: Report) -> Column:
 
 def _scheduled(report: Report, acting: pl.DataFrame, names: list[str]) -> Blocks:
     words, rows = report.words, acting.filter(_TIMED)
-    when = _columns(report, "interval_h", "next_task", "due_day", "overdue_h")
+    when = _columns(report, "due_day", "next_task", "overdue_h")
     priced = rows["saving_per_year"].count() > 0
     gains = (
         ("saving_per_year", "saving_lower", "saving_upper") if priced else ("failures_avoided", "replacements_per_year")
@@ -165,7 +169,7 @@ def _scheduled(report: Report, acting: pl.DataFrame, names: list[str]) -> Blocks
     return [
         Table(
             rows,
-            [*names, _policy(report), *when, *_columns(report, *gains)],
+            [*names, *when, _policy(report), *_columns(report, "interval_h", *gains)],
             words("plan.table.scheduled"),
             words("plan.table.scheduled_note" if priced else "plan.table.unpriced_note"),
         ),

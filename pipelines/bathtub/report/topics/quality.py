@@ -125,7 +125,8 @@ def _gaps(report: Report) -> Blocks:
 def _quiet(report: Report) -> Blocks:
     rows = report.frame(
         """
-        select *, if(out_of_service, 'left_out', 'running') as counted, if(out_of_service, 'plain', 'warn') as tone
+        select * replace (if(side = 'silent', ended_at - interval 1 millisecond, ended_at) as ended_at),
+               if(out_of_service, 'left_out', 'running') as counted, if(out_of_service, 'plain', 'warn') as tone
         from quiet_assets order by days desc, asset
         """
     ).with_columns(report.terms("side", "quality.side."), report.terms("counted", "quality.counted."))

@@ -5,7 +5,7 @@ import polars as pl
 
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column, Findings, Lead, Row, Section, Table
-from bathtub.report.findings import Finding
+from bathtub.report.findings import Finding, vague_names
 from bathtub.report.life_charts import LifeCharts, compared_curves, life_columns
 from bathtub.report.life_comparisons import among_twins, comparisons_of_family
 from bathtub.report.links import page_address
@@ -97,14 +97,18 @@ def reliability_method(report: Report) -> Blocks:
 
 
 def _findings(report: Report) -> list[Finding]:
-    """How many families on assets have each verdict, and the one with most failures."""
+    """How many families on assets have each verdict, and of those that can be acted on, the one that fails most."""
     cases = report.frame(
         f"""
         select if(verdict = 'trending', trend, verdict) as found, count(*) over (partition by found) as n, asset, family
-        from life_fits where level = 'asset_family' and {_TELLING}
-        qualify row_number() over (partition by found order by failures desc, fit_id) = 1
+        from life_fits left join (select asset, family, in_service from maintenance_plan) using (asset, family)
+        where level = 'asset_family' and {_TELLING}
+        qualify row_number() over (
+            partition by found order by in_service desc, list_contains(?, lower(family)), failures desc, fit_id
+        ) = 1
         order by list_position({_WORST_FIRST}, found)
-        """
+        """,
+        vague_names(),
     )
     return [
         Finding(
@@ -119,7 +123,7 @@ def _findings(report: Report) -> list[Finding]:
 def _life(charts: LifeCharts, other: str, more: Blocks) -> Section:
     report, words = charts.report, charts.report.words
     blocks: Blocks = [
-        Lead(report.each(with_verdict_words(report, charts.fits), "reliability.verdict")),
+        Lead(report.each(with_verdict_words(report, charts.fits), f"reliability.verdict_of.{charts.level}")),
         Row([charts.trend(), charts.survival(), _telling_parts(report, charts.level, other)]),
         _fits(report, "level = 'asset_family' and verdict <> 'unknown'", other),
         *more,
