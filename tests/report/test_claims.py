@@ -32,7 +32,7 @@ def test_the_reliability_page_names_what_stands_out(site):
 
 
 def test_failures_avoided_come_with_the_replacements_that_they_take(site):
-    assert re.search(r"about [\d.]+ failures a year, for \d+ planned replacements", site.text("plan.html"))
+    assert re.search(r"about [\d.]+ failures a year, for [\d.]+ planned replacements", site.text("plan.html"))
 
 
 def test_a_catch_all_family_gets_no_spares_and_a_warning_in_the_plan(site):

@@ -44,7 +44,7 @@ def method(report: Report) -> Blocks:
         for rule in _RULES
     ]
     overall = (
-        report.row("select * replace (timed_required_h as required_h) from overall_kpis where span = 'all'")
+        report.row("select * replace (timed_required_h as required_h) from overall_kpis order by span = 'all'")
         | report.plant
     )
     indicators = [defined(words, anchor, overall) for anchor in _INDICATORS]
