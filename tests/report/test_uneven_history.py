@@ -42,6 +42,11 @@ def test_a_month_with_no_durations_is_not_drawn_as_a_month_with_no_loss(site):
     assert "Only 91% of failures have a duration" in site.text("assets.html")
 
 
+def test_thirty_days_get_no_heat_map_of_months(site):
+    assert 'id="heat-map"' in site.html("assets.html")
+    assert 'id="heat-map"' not in site.html("assets/last-30-days.html")
+
+
 def test_the_paretos_say_why_they_do_not_add_up_to_the_indicators(site, sites):
     assert "The bars count each failure record that starts in the period (13 here)" in site.text("priorities.html")
     assert "Les barres comptent" not in sites("one_row").text("priorities.html")

@@ -63,13 +63,14 @@ def heat_map(report: Report) -> Chart:
 
 
 def _cells(report: Report, measure: str) -> pl.DataFrame:
-    """For each scope, the last months of its heaviest assets."""
+    """For each scope, the last months of its heaviest assets. Thirty days are not made of calendar months."""
     return scoped(
         report,
         f"""
         with months as (
             select period, month from periods join plant_monthly
             on month between date_trunc('month', first_day) and last_day and month > last_day - interval {_MONTHS} month
+            where period <> 'last_30_days'
         ), totals as (
             select period, asset, round(sum({measure}), 6) as total from availability_monthly join months using (month)
             group by all having total > 0
