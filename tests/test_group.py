@@ -67,3 +67,16 @@ def test_a_group_s_folder_is_not_run_as_a_plant(tmp_path):
 def test_the_exit_status_tells_all_from_some_and_from_none(tmp_path, statuses, compared, exit_status):
     plants = tuple(PlantOutcome("a", status) for status in statuses)
     assert GroupResult("en", plants, tmp_path if compared else None, None, False, ()).exit_status == exit_status
+
+
+@pytest.mark.parametrize(("french", "language"), [(range(20, 100), "fr"), (range(20), "en")])
+def test_a_large_group_s_language_is_found_from_a_few_plants_all_over_it(tmp_path, monkeypatch, french, language):
+    lay(tmp_path, {f"{number:02}/inbox/log.csv": "" for number in range(100)})
+    asked = []
+
+    def known_language(plant):
+        asked.append(plant)
+        return "fr" if int(plant.root.name) in french else "en"
+
+    monkeypatch.setattr("bathtub.group.known_language", known_language)
+    assert (Group(tmp_path).language(), len(asked)) == (language, 15)

@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from math import ceil
 from os import PathLike
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from bathtub.wording import Message
 _SIGNS_OF_A_PLANT = ("bathtub.toml", "inbox", "archive", "assets.*", "readings", "life", "amdec", "systems")
 _MARK = "group"
 _OWN_FOLDERS = ("site", "sql")
+_MOST_POLLED = 15  # for their language, which can take a tenth of a second each
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,12 @@ class Group:
         return [folder.name for folder in self._folders() if not _is_plant(folder) and folder.name not in _OWN_FOLDERS]
 
     def language(self) -> str:
-        """That of the settings, else the commonest among the plants, else English."""
+        """That of the settings, else the commonest among the plants (a spread of them, if many), else English."""
         if stated := stated_language(self.settings_file, "group"):
             return stated
         with suppress(OSError):
-            spoken = Counter(map(known_language, self.plants().values()))
+            plants = list(self.plants().values())
+            spoken = Counter(map(known_language, plants[:: ceil(len(plants) / _MOST_POLLED) or 1]))
             return "fr" if spoken["fr"] > spoken["en"] else "en"
         return "en"
 

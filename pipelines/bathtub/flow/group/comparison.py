@@ -1,6 +1,7 @@
 """Build the group's warehouse and site aside from what the plants have published, then swap both in as a plant does."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from bathtub.flow.group.gathering import gather
+from bathtub.flow.group.gathering import Gathered, gather
 from bathtub.flow.group.outcome import Comparison, PlantOutcome
 from bathtub.flow.group.tables import compared
 from bathtub.flow.lock import locked
@@ -21,6 +22,8 @@ from bathtub.warehouse.schema import group_tables
 from bathtub.warehouse.stage import stage_warehouse
 from bathtub.wording import Words
 
+_READERS = 4  # most of the time goes to opening each plant's warehouse
+
 
 def publish_comparison(
     group: Group, outcomes: Mapping[str, PlantOutcome], with_site: bool, wait_s: float
@@ -32,8 +35,7 @@ def publish_comparison(
         tidy(home)
         try:
             now = datetime.now(UTC)
-            gathered = [gather(key, plant, outcomes.get(key), words, now) for key, plant in group.plants().items()]
-            rows = compared(gathered, name, words.language, now)
+            rows = compared(_gathered(group, outcomes, words, now), name, words.language, now)
             notices = _notices(group, rows["plants"], words)
             rows["notices"] = pl.DataFrame(notices, schema=tables["notices"].schema, orient="row")
 
@@ -49,6 +51,12 @@ def publish_comparison(
                 tidy(home)
     site = home.site if with_site else None
     return Comparison(warehouse, site, warehouse != home.warehouse, (*(text for _, text in notices), *said))
+
+
+def _gathered(group: Group, outcomes: Mapping[str, PlantOutcome], words: Words, now: datetime) -> list[Gathered]:
+    plants = group.plants()
+    with ThreadPoolExecutor(_READERS) as threads:
+        return list(threads.map(lambda name: gather(name, plants[name], outcomes.get(name), words, now), plants))
 
 
 def _site(group: Group, warehouse: Path) -> Path:
