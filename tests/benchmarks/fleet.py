@@ -1,5 +1,9 @@
-"""A whole run with its site on a simulated fleet: against the floor, against a tenth of it, and the next night."""
+"""A whole run with its site on a simulated fleet: against the floor, against a tenth of it, and the next night.
 
+A shared machine's speed drifts. So each ratio is between neighbours in time, and is the median of several rounds.
+"""
+
+import shutil
 import sys
 from pathlib import Path
 from statistics import median
@@ -8,6 +12,7 @@ from tempfile import TemporaryDirectory
 from tests.benchmarks._fleet import BATHTUB, DAYS, cost_of, history, write_plant
 
 ROWS, ASSETS, NEW_ROWS = 1_000_000, 2_000, 300
+ROUNDS = 3
 FLOOR = """
 import sys, duckdb, polars as pl
 rows = pl.read_csv(sys.argv[1], try_parse_dates=True).sort("asset", "started_at")
@@ -25,25 +30,51 @@ def floor_s(file):
     return seconds
 
 
-def main(scratch):
-    file = write_plant(scratch / "whole", ROWS, ASSETS)
-    for name in ("warm", "tenth"):
-        write_plant(scratch / name, *((100, 2) if name == "warm" else (ROWS // 10, ASSETS // 10)))
-    cost_of(BATHTUB, "run", "--plant", scratch / "warm")  # compiles the modules, and bundles the charts' script
-    floor = median(floor_s(file) for _ in range(5))
-    first, tenth = (cost_of(BATHTUB, "run", "--plant", scratch / name) for name in ("whole", "tenth"))
-    history(NEW_ROWS, ASSETS, DAYS, 1, ROWS + 1).write_csv(file.with_name("next-night.csv"))
-    night = cost_of(BATHTUB, "run", "--plant", scratch / "whole")
-    print(f"first run: {first.seconds:.1f} s in {first.gigabytes:.2f} GB")
-    print(f"  {first.seconds / floor:.1f} times the floor, of {floor:.2f} s")
-    print(f"  {first.seconds / tenth.seconds:.1f} times a tenth of the fleet, of {tenth.seconds:.1f} s")
-    print(f"next night: {night.seconds:.1f} s in {night.gigabytes:.2f} GB")
-    print(f"  {night.seconds / first.seconds:.2f} times the first run")
+def run(plant):
+    return cost_of(BATHTUB, "run", "--plant", plant)
 
-    query = (BATHTUB, "sql", "select 1", "--plant", scratch / "whole")
-    pairs = [(cost_of(*query).seconds, cost_of(sys.executable, "-c", "import duckdb").seconds) for _ in range(15)]
-    asked, imported = map(median, zip(*pairs, strict=True))
-    print(f"bathtub sql: {asked:.3f} s, {asked / imported:.1f} times importing DuckDB, of {imported:.3f} s")
+
+def one_round(scratch):
+    """The next night's rows come in a file of their own, or at the end of the whole history exported again."""
+    file = write_plant(scratch / "whole", ROWS, ASSETS)
+    write_plant(scratch / "tenth", ROWS // 10, ASSETS // 10)
+    tenth, floor, first = run(scratch / "tenth"), median(floor_s(file) for _ in range(3)), run(scratch / "whole")
+    history(NEW_ROWS, ASSETS, DAYS, 1, ROWS + 1).write_csv(file.with_name("next-night.csv"))
+    night = run(scratch / "whole")
+    with file.open("ab") as grown:
+        history(NEW_ROWS, ASSETS, DAYS + 1, 1, ROWS + NEW_ROWS + 1).write_csv(grown, include_header=False)
+    again = run(scratch / "whole")
+    return {
+        "floor, s": floor,
+        "tenth, s": tenth.seconds,
+        "tenth, GB": tenth.gigabytes,
+        "first run, s": first.seconds,
+        "first run, GB": first.gigabytes,
+        "first run against the floor": first.seconds / floor,
+        "first run against a tenth": first.seconds / tenth.seconds,
+        "next night against the first run": night.seconds / first.seconds,
+        "the same, all exported again": again.seconds / first.seconds,
+        "later nights, GB": max(night.gigabytes, again.gigabytes),
+        "disk, GB": sum(path.stat().st_size for path in (scratch / "whole").rglob("*") if path.is_file()) / 1e9,
+        "bathtub sql against importing DuckDB": query_ratio(scratch / "whole"),
+    }
+
+
+def query_ratio(plant):
+    query, importing = (BATHTUB, "sql", "select 1", "--plant", plant), (sys.executable, "-c", "import duckdb")
+    return median(cost_of(*query).seconds / cost_of(*importing).seconds for _ in range(7))
+
+
+def main(scratch):
+    write_plant(scratch / "warm", 100, 2)
+    run(scratch / "warm")  # bundles the charts' script
+    rounds = []
+    for _ in range(ROUNDS):
+        rounds.append(one_round(scratch / "round"))
+        shutil.rmtree(scratch / "round")
+    for name in rounds[0]:
+        figures = [each[name] for each in rounds]
+        print(f"{name:38}{median(figures):6.2f}   from {min(figures):.2f} to {max(figures):.2f}")
 
 
 if __name__ == "__main__":
