@@ -147,11 +147,15 @@ def with_verdict_words(report: Report, fits: pl.DataFrame) -> pl.DataFrame:
 
 
 def _fits(report: Report, condition: str, *names: str) -> Table:
-    """A law is not shown where a trend or the lack of failures would make it mislead."""
+    """A law is not shown where a trend or the lack of failures would make it mislead.
+
+    Nor are the ages of a pool of unequal assets, which hold only for those that fail most.
+    """
     fits = report.frame(
         f"""
-        select asset, family, verdict, trend, failures, beta, eta, mean_life, b10, reason_code, reason from life_fits
-        where {condition}
+        select asset, family, verdict, trend, failures, beta, eta, reason_code, reason,
+               if(unequal, null, mean_life) as mean_life, if(unequal, null, b10) as b10
+        from life_fits where {condition}
         order by list_position({_WORST_FIRST}, if(verdict = 'trending', trend, verdict)), failures desc, fit_id
         """
     )
