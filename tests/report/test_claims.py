@@ -39,6 +39,7 @@ def test_a_catch_all_family_gets_no_spares_and_a_warning_in_the_plan(site):
     assert "a stock of" in site.text(detail_address("family", "Belt"))
     assert "a stock of" not in site.text(detail_address("family", "Other"))
     assert "This family is a catch-all" in site.html("plan.html")
+    assert "This family is a catch-all" in site.build.table("maintenance_plan").filter(asset="F1")["caution"].item()
 
 
 def test_a_retired_asset_gets_no_advice_and_the_forecast_says_that_it_is_left_out(site):

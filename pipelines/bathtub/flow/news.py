@@ -134,6 +134,7 @@ def _in_words(changes: pl.DataFrame, build: Build) -> pl.DataFrame:
     names = {name: build.words(f"terms.{name}") for name in ("Unassigned", "Unclassified")}
     judged = changes.filter(change="verdict_changed")
     verdicts = {code: build.words(f"life.verdict.{code}") for code in {*judged["previous"], *judged["current"]}}
+    verdicts["random"] = build.words("run.no_ageing_shown")  # which may be for lack of failures
     return changes.with_columns(
         pl.col("asset", "family").replace(names), pl.col("previous", "current").replace(verdicts)
     ).with_columns(subject=pl.concat_str("asset", "family", separator=" / ", ignore_nulls=True))

@@ -13,6 +13,7 @@ from bathtub.analysis.timeline import UNCLASSIFIED, Timeline
 from bathtub.flow.accounts import record_notice
 from bathtub.flow.build import Build, step
 from bathtub.flow.steps.life import Life
+from bathtub.report.findings import vague_names
 from bathtub.wording import Message, Words
 from bathtub.wording.columns import sentences
 
@@ -77,6 +78,7 @@ def _cautions() -> dict[str, pl.Expr]:
         "may_not_pay": (pl.col("saving_lower") < 0) & (pl.col("saving_per_year") >= 0),
         "outlived": timed & ((pl.col("age_h") / pl.col("eta")) ** pl.col("beta") > _OUTLIVED_HAZARD),
         "unclassified": timed & (pl.col("family") == UNCLASSIFIED),
+        "vague": timed & pl.col("family").str.to_lowercase().is_in(vague_names()),
         "poor_fit": timed & ~pl.col("law_holds"),
         "wide_bounds": timed
         & (pl.col("rule") != "cheapest")

@@ -5,7 +5,6 @@ import polars as pl
 
 from bathtub.report import look
 from bathtub.report.blocks import Chart, Column, Columns, Lead, Missing, Section, Table, Tile, Tiles
-from bathtub.report.findings import vague_names
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
 from bathtub.report.topics.method import defined
@@ -88,11 +87,7 @@ def _rows(report: Report) -> pl.DataFrame:
                  recent_downtime_h desc, recent_failures desc, asset, family
         """
     )
-    vague = pl.when(_TIMED, pl.col("family").str.to_lowercase().is_in(vague_names()))
     return rows.with_columns(
-        reason=pl.concat_str(
-            vague.then(pl.lit(report.words("plan.caution.vague"))), "reason", separator=" ", ignore_nulls=True
-        ),
         policy_name=report.terms("policy", "plan.policy."),
         tone=pl.col("policy").replace_strict(_TONES, default="plain"),
         next_task=report.terms("next_task", "plan.task."),
