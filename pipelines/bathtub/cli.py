@@ -47,6 +47,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Windows would write a pipe or a log in its legacy code page
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    _tune_memory()
 
 
 @main.command()
@@ -216,12 +217,17 @@ def amdec(asset: str, folder: Path | None, output: Path | None) -> None:
             _teller(plant)(message)
 
 
+def _tune_memory() -> None:
+    """For the command's own process alone: a program that calls `bathtub.run` keeps its settings."""
+    gc.set_threshold(100_000)  # the libraries make a million objects as they load, and none is garbage
+    atexit.register(gc.freeze)
+    # Polars would give freed memory back within half a second, and the next step would fault it in again.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:3000")
+
+
 def _run(plant: Plant, **options: Any) -> None:
     from bathtub.console import ProgressDisplay, show_summary
 
-    # The libraries make a million objects as they load, and the collector would spend a tenth of a run on them.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
     with ProgressDisplay() as display:
         from bathtub.flow.run import run
 
