@@ -9,8 +9,9 @@ BENCH ?= $(basename $(notdir $(wildcard tests/benchmarks/[!_]*.py)))
 demo: install
 	$(BIN)/bathtub demo
 
+# One worker more than a small machine has cores, since the tests of daemons and servers mostly wait.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .

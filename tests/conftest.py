@@ -17,6 +17,7 @@ settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the command does
 
 TODAY = datetime(2026, 6, 1, 12, tzinfo=UTC)
+_LONG_FILES = {"test_runs.py", "test_daemon.py", "test_mishaps.py", "test_wheel.py"}
 
 
 def lay(folder, files):
@@ -57,3 +58,13 @@ def nights(tmp_path):
     from tests.nights import Nights
 
     return Nights(tmp_path / "plant")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A worker takes a file at a time, and one takes all that share the built sites. The longest go first."""
+    sharing = {item.path for item in items if "sites" in item.fixturenames}
+    for item in items:
+        group = "sites" if item.path in sharing else f"{item.path.parent.name}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=lambda item: (item.path not in sharing, item.path.name not in _LONG_FILES))
