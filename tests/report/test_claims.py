@@ -54,9 +54,10 @@ def test_an_asset_has_one_mttr_though_a_stop_began_before_the_window(site):
 
 
 def test_the_forecast_warns_that_it_rests_on_a_hole_in_the_record(tmp_path):
-    days = [f"M1,2024-{month:02}-{day:02}" for month in range(1, 7) for day in range(1, 29)]
-    site = site_of({"inbox/log.csv": "\n".join(["asset,started_at", *days, "M1,2024-12-31"])}, tmp_path)
-    assert "If an export is missing, this forecast and the spares are too low." in site.text("forecast.html")
+    days = [f"M1,Belt,2024-{month:02}-{day:02}" for month in range(1, 7) for day in range(1, 29)]
+    site = site_of({"inbox/log.csv": "\n".join(["asset,family,started_at", *days, "M1,Belt,2024-12-31"])}, tmp_path)
+    for page in ("forecast.html", detail_address("asset", "M1"), detail_address("family", "Belt")):
+        assert "If an export is missing, this forecast and the spares are too low." in site.text(page), page
 
 
 def test_the_method_page_works_out_every_entry_for_a_plant_with_every_input(sites):

@@ -32,11 +32,10 @@ def forecast(report: Report) -> Blocks:
         where horizon_days = (select min(horizon_days) from failure_forecast) having n > 0
         """
     )
-    gap = report.frame("from record_gaps, plant where ended_at > as_of - interval 6 month order by days desc limit 1")
     return [
         Lead(words("forecast.lead", **plant.with_columns(n=_ABOUT).row(0, named=True), last_day=report.last_day)),
         Paragraph(report.each(left_out, "forecast.left_out")),
-        Notice(report.each(gap, "forecast.gap"), page_address("quality", "gaps"), words("quality.title")),
+        _gap_notice(report, plant.select("horizon_days").head(1)),
         _tiles(report, plant),
         Notice(words("forecast.untested", **untested)) if untested else None,
         Section(words("forecast.assets.title"), "assets", _by_asset(report)),
@@ -48,13 +47,15 @@ def forecast(report: Report) -> Blocks:
 @section("asset", order=42)
 def asset_forecast(report: Report) -> Blocks:
     rows = report.frame("from failure_forecast where expected is not null order by asset, horizon_days")
-    return [Section(report.words("forecast.section"), "forecast", [_tiles(report, rows, "asset")] if len(rows) else [])]
+    blocks: Blocks = [_gap_notice(report, rows.select("asset")), _tiles(report, rows, "asset")] if len(rows) else []
+    return [Section(report.words("forecast.section"), "forecast", blocks)]
 
 
 @section("family", order=42)
 def family_spares(report: Report) -> Blocks:
     stock = report.each(_stocks(report).with_columns(n="stock"), "forecast.spares.family")
-    return [Section(report.words("forecast.spares.title"), "spares", [Paragraph(stock)])]
+    blocks: Blocks = [_gap_notice(report, stock.select("family")), Paragraph(stock)]
+    return [Section(report.words("forecast.spares.title"), "spares", blocks)]
 
 
 @section("method", order=42)
@@ -69,6 +70,13 @@ def forecast_method(report: Report) -> Blocks:
         defined(words, "limit_at", wear, "wear.method"),
     ]
     return [Section(words("forecast.section"), "forecast", definitions)]
+
+
+def _gap_notice(report: Report, pages: pl.DataFrame) -> Notice:
+    """A recent hole in the record lowers every forecast, so each page that shows one says so."""
+    gap = report.frame("from record_gaps, plant where ended_at > as_of - interval 6 month order by days desc limit 1")
+    text = pages.join(report.each(gap, "forecast.gap").select("text"), how="cross")
+    return Notice(text, page_address("quality", "gaps"), report.words("quality.title"))
 
 
 def _stocks(report: Report) -> pl.DataFrame:
