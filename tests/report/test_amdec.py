@@ -4,6 +4,7 @@ import re
 from itertools import combinations
 
 import polars as pl
+import pytest
 
 from bathtub.report.amdec.ishikawa import ishikawas
 from bathtub.report.amdec.octopus import octopuses
@@ -28,8 +29,9 @@ def test_the_pages_say_where_the_history_contradicts_the_samples_sheet(sites):
     assert drawn[-1].startswith("FP1: Casings, Oil and swarf.")
 
 
-def test_no_text_of_a_crowded_diagram_is_cut_or_covered(browser):
-    categories = ["machine", "method", "material", "manpower", "environment", "measurement", None]
+@pytest.mark.parametrize("in_bold", [None, "environment"])
+def test_no_text_of_a_crowded_diagram_is_cut_or_covered_in_the_widest_usual_font(browser, in_bold):
+    categories = ["machine", "method", "material", "manpower", "environment", "measurement", in_bold]
     causes = pl.DataFrame(
         {
             "cause": [
@@ -54,7 +56,7 @@ def test_no_text_of_a_crowded_diagram_is_cut_or_covered(browser):
     )
     pieces = [*ishikawas(causes, Words("fr"))[0].pieces, *octopuses(functions, Words("fr")).pieces]
     page = browser.new_page()
-    page.set_content('<body style="font-family: Liberation Sans, Arial">' + "".join(str(html) for _, html in pieces))
+    page.set_content('<body style="font-family: DejaVu Sans, Verdana">' + "".join(str(html) for _, html in pieces))
     drawings = page.evaluate(MEASURES)
     page.close()
     assert len(drawings) == 2

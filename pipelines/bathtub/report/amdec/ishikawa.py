@@ -17,6 +17,8 @@ _OTHERS = ("measurement", "management", "unsorted")  # drawn only where a cause 
 _MODE = ["amdec_sheet", "asset", "element", "failure_mode"]
 _UNFOLDED = 4  # to a sheet: its most critical modes that have several causes
 _BONE_PX, _SLANT_PX, _TAG_PX, _HEAD_PX, _GAP_PX = 235, 40, 26, 150, 10
+_STAGGER_PX = 25  # between the bones above the spine and those below
+_LETTERS, _BOLD_LETTERS = 26, 22  # what fits between two bones, even in a font as wide as DejaVu Sans
 
 Cause = dict[str, Any]
 
@@ -43,7 +45,7 @@ def _figure(mode: dict[str, Any], words: Words) -> str:
     bones: dict[str, list[Cause]] = {name: [] for name in (*_FIVE_M, *_OTHERS)}
     for rank, cause in enumerate(mode["causes"]):
         text = cause["cause"] + (f" (C\u00a0{cause['criticality']})" if cause["criticality"] else "")
-        lines = fitted(text, 26, 4)
+        lines = fitted(text, _LETTERS if rank else _BOLD_LETTERS, 4)
         bones[cause["category"] or "unsorted"].append({"lines": lines, "first": rank == 0, "text": text})
     named = {words(f"amdec.category.{name}"): found for name, found in bones.items() if found or name in _FIVE_M}
     effect = " – ".join(dict.fromkeys(filter(None, (mode["element"], mode["failure_mode"]))))
@@ -56,11 +58,11 @@ def _sketch(effect: str, bones: dict[str, list[Cause]]) -> Sketch:
     columns = ceil(len(bones) / 2)
     sides = [list(bones.items())[:columns], list(bones.items())[columns:]]
     above, below = (max(60, *(sum(map(_room, causes)) + _GAP_PX for _, causes in side)) for side in sides)
-    spine, neck = above + _TAG_PX + 2, columns * _BONE_PX + 25
+    spine, neck = above + _TAG_PX + 2, columns * _BONE_PX + 2 * _STAGGER_PX
     sketch = Sketch(neck + _HEAD_PX + 2, spine + below + _TAG_PX + 2)
     for side, reach in zip(sides, (-above, below), strict=True):
         for column, (name, causes) in enumerate(side, 1):
-            _bone(sketch, name, causes, (column * _BONE_PX - (25 if reach > 0 else 0), spine), reach)
+            _bone(sketch, name, causes, (column * _BONE_PX + _STAGGER_PX * (reach < 0), spine), reach)
     lines = fitted(effect, 18, 6)
     sketch.shapes += [
         Shape(f"M20,{spine} H{neck - 10}", look.INK, 3),
