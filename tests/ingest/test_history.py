@@ -368,3 +368,10 @@ def test_the_cells_of_any_row_can_be_had_again(tmp_path):
         "2025-02-13 | B",
         "2025-01-13 | A",
     ]
+
+
+def test_what_is_noted_of_the_times_comes_before_what_is_noted_of_the_work():
+    reading = read("Date;Machine;kind;Durée (h);Coût\n03/02/2025;M;Zzz;long;cher\n04/02/2025;M;Panne;2;1,234\n")
+    assert notes(reading.doubts) == [(2, "unreadable_duration"), (2, "unreadable_number")]
+    assert [guess.key.rpartition(".")[2] for guess in reading.guesses] == ["date_order", "unknown_kinds", "decimals"]
+    assert reading.conventions == {"date_order": "dmy", "duration_unit": "h", "decimal_mark": ","}

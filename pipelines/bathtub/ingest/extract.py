@@ -1,9 +1,12 @@
 """The cells of a file's wanted fields, and the account of what becomes of each row."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import TracebackType
-from typing import Self
+from typing import Self, TypeVar
 
 import polars as pl
 
@@ -18,6 +21,9 @@ from bathtub.ingest.values.marks import is_ditto, without_blanks
 from bathtub.settings import Settings
 from bathtub.settings.sources import Columns, Source
 from bathtub.wording import Message
+
+First = TypeVar("First")
+Second = TypeVar("Second")
 
 _VALUE_LENGTH = 80
 _JOINTS = {"text": " / ", "number": " + "}
@@ -97,6 +103,19 @@ class Extract:
         if (rows := rows.fill_null(False) & self.kept).any():
             self._rejects.append(self._about(rows, f"reading.rejected.{code}", name))
             self.kept &= ~rows
+
+    def abreast(self, first: Callable[[Self], First], second: Callable[[Self], Second]) -> tuple[First, Second]:
+        """Run both at once, and keep the account as if `second` had come after. That one may set no row aside."""
+        aside = copy(self)
+        aside.guesses, aside._doubts, aside.conventions = [], [], {}
+        with ThreadPoolExecutor(1) as thread:
+            pending = thread.submit(second, aside)
+            results = first(self), pending.result()
+        self.guesses += [guess for guess in aside.guesses if guess not in self.guesses]
+        self._doubts += aside._doubts
+        for key, value in aside.conventions.items():
+            self.conventions.setdefault(key, value)
+        return results
 
     def reading(self, rows: pl.DataFrame, source: str = "") -> Reading:
         """The outcome, given a row of values for each row of cells."""

@@ -72,8 +72,9 @@ def set_aside_dated_totals(extract: Extract) -> None:
     total = (
         rf"^{any_of(map(plain, words['total']))}(?: (?:de la |du |of the )?{any_of(map(plain, words['total_of']))})?$"
     )
-    for name in filter(extract.filled, ("asset", "family")):
-        names = extract.text(name).unique()
+    distinct = extract.cells.select(pl.col(list(filter(extract.filled, ("asset", "family")))).unique().implode())
+    for name in distinct.columns:
+        names = distinct[name].item()
         totals = names.filter(pl.select(plain_words(pl.lit(names)).str.contains(total)).to_series())
         if len(totals):
             extract.set_aside(extract.text(name).is_in(totals.implode()), "total", name)

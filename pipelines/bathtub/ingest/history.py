@@ -84,19 +84,24 @@ def _lacks(mapping: Mapping) -> str | None:
 
 
 def _records(extract: Extract) -> pl.DataFrame:
-    times, kind = stop_times(extract), kinds(extract)
+    times, work = extract.abreast(stop_times, _work)
     repair_span_h = (times["repair_ended_at"] - times["repair_started_at"]).dt.total_seconds() / 3600
     return times.with_columns(
-        *(field_values(extract, one) for one in (*_AS_WRITTEN, *_CHOICES)),
+        *work,
         *(durations(extract, part)["hours"].alias(f"{part}_h") for part in WAITING_PARTS),
         intervention_id=extract.text("id"),
         asset=_assets(extract),
         family=extract.text("family"),
         family_origin=pl.when(extract.text("family").is_not_null()).then(pl.lit("given")),
-        kind=kind,
         repair_h=durations(extract, "repair", repair_span_h)["hours"],
-        renews=_renews(extract, kind),
     )
+
+
+def _work(extract: Extract) -> list[pl.Series]:
+    """What was done, and why."""
+    kind = kinds(extract).alias("kind")
+    values = [field_values(extract, one) for one in (*_AS_WRITTEN, *_CHOICES)]
+    return [kind, *values, _renews(extract, kind).alias("renews")]
 
 
 def _renews(extract: Extract, kind: pl.Series) -> pl.Series:

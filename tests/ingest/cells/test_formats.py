@@ -74,6 +74,11 @@ def test_two_stray_quotes_do_not_swallow_the_rows_between_them(grids):
     assert cells["C"].to_list() == ["h", "1", "2", "3"]
 
 
+def test_a_stray_quote_at_the_end_of_a_long_file_is_found(grids):
+    cells = grids("a,b\n" + '"1","2"\n' * 100_000 + 'valve 2",3\n4,5\n')[0].cells
+    assert cells.tail(2).rows() == [('valve 2"', "3"), ("4", "5")]
+
+
 def test_a_row_wider_than_the_first_ones_keeps_its_cells(grids):
     assert grids("a,b\n" + "1,2\n" * 40_000 + "1,2,3,4\n")[0].cells.row(-1) == ("1", "2", "3", "4")
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -88,17 +89,19 @@ def _is_well_quoted(text: bytes, separator: bytes) -> bool:
     """Whether every pair of quotes wraps a cell, on one line. Most files pass, and skip the mending."""
     edges = np.zeros(256, bool)
     edges[list(b'"\r\n' + separator)] = True
-    start = 0
-    while start < len(text):
-        end = text.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text)
+    cuts = [0]
+    while cuts[-1] < len(text):
+        cuts.append(text.find(b"\n", cuts[-1] + _BLOCK_BYTES) + 1 or len(text))
+
+    def is_sound(start: int, end: int) -> bool:
         block = np.frombuffer(b"\n" + text[start:end] + b"\n", np.uint8)
         quotes, breaks = np.flatnonzero(block == ord('"')), np.flatnonzero(block == ord("\n"))
         if (np.searchsorted(quotes, breaks) & 1).any():
             return False
-        if not (edges[block[quotes[::2] - 1]].all() and edges[block[quotes[1::2] + 1]].all()):
-            return False
-        start = end
-    return True
+        return bool(edges[block[quotes[::2] - 1]].all() and edges[block[quotes[1::2] + 1]].all())
+
+    with ThreadPoolExecutor(2) as threads:
+        return all(threads.map(is_sound, cuts, cuts[1:]))
 
 
 def _well_quoted(text: bytes, separator: bytes, usual_count: int) -> Iterator[bytes]:

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,7 +50,8 @@ def lettered(cells: pl.DataFrame) -> pl.DataFrame:
     if not cells.width:
         return cells
     cells = cells.select(pl.nth(position).alias(letter(position)) for position in range(cells.width)).rechunk()
-    padded = [column.name for column in cells if _may_be_padded(column)]
+    with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
+        padded = list(compress(cells.columns, threads.map(_may_be_padded, cells)))
     trimmed = cells.with_columns(pl.col(padded).str.strip_chars(_PADDING))
     return trimmed.with_columns(pl.when(pl.col(name) != "").then(name) for name in padded)
 
