@@ -1,7 +1,5 @@
 """The commands. Each imports what it needs when it is called, so that none pays for another's libraries."""
 
-import atexit
-import gc
 import io
 import os
 import signal
@@ -14,6 +12,7 @@ from typing import Any
 import click
 
 from bathtub.language import known_language
+from bathtub.memory import tune_memory
 from bathtub.plant import Plant
 from bathtub.usage import Commands
 from bathtub.wording import Message, Words
@@ -47,7 +46,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Windows would write a pipe or a log in its legacy code page
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    _tune_memory()
+    tune_memory()
 
 
 @main.command()
@@ -215,14 +214,6 @@ def amdec(asset: str, folder: Path | None, output: Path | None) -> None:
 
         for message in write_starter(plant, asset, _words(plant), output):
             _teller(plant)(message)
-
-
-def _tune_memory() -> None:
-    """For the command's own process alone: a program that calls `bathtub.run` keeps its settings."""
-    gc.set_threshold(100_000)  # the libraries make a million objects as they load, and none is garbage
-    atexit.register(gc.freeze)
-    # Polars would give freed memory back within half a second, and the next step would fault it in again.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:3000")
 
 
 def _run(plant: Plant, **options: Any) -> None:

@@ -17,6 +17,7 @@ import dagster as dg
 from bathtub.flow.group.outcome import ATTEMPTS, PlantOutcome
 from bathtub.flow.group.runs import FOLDER, JOB, PARTITION_TAG, add_partitions, outcome_of
 from bathtub.group import Group
+from bathtub.memory import tune_memory
 
 
 def run_here(group: Group, plants: Sequence[str], tags: dict[str, str], jobs: int) -> Generator[PlantOutcome]:
@@ -82,4 +83,5 @@ def _run_partition(tags: dict[str, str]) -> PlantOutcome:
 
 
 if __name__ == "__main__":
+    tune_memory()
     print(_run_partition(json.loads(sys.argv[1])).to_json())
