@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 
 from bathtub.report.calendar_file import Event, calendar_file
 from tests.flow.steps.test_plan import HEADER, REGULAR, failures
+from tests.report.sites import site_of
 
 
 def properties(content):
@@ -52,3 +53,9 @@ def test_both_downloads_hold_every_task_and_a_name_is_never_a_formula(built):
     found = properties((downloads / "work-due.ics").read_bytes())
     assert [value for name, value in found if name.startswith("DTSTART")] == [f"{day:%Y%m%d}" for day in days]
     assert len({value for name, value in found if name == "UID"}) == len(days)
+
+
+def test_the_page_warns_against_replacing_a_catch_all_family(tmp_path):
+    site = site_of({"inbox/log.csv": HEADER + failures(REGULAR, family="Other")}, tmp_path)
+    assert site.html("due.html").count("This family is a catch-all") == 1
+    assert "with a caution." in site.text("due.html")

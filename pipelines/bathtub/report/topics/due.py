@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bathtub.report.blocks import Column, Columns, Download, Lead, Missing, Notice, Paragraph, Row, Table
+from bathtub.report.blocks import Column, Columns, Download, Lead, Missing, Notice, Paragraph, Row, Section, Table
 from bathtub.report.calendar_file import Event, calendar_file
 from bathtub.report.links import page_address
 from bathtub.report.pages import Blocks, page
@@ -45,13 +45,22 @@ def due(report: Report) -> Blocks:
         *(Column(name, labels[name]) for name in ("overdue_h", "due_age_h")),
         "line",
     ]
+    cautioned = tasks.drop_nulls("caution")
+    cautions = Table(
+        cautioned.unique(["asset", "family"], keep="first", maintain_order=True),
+        ["asset", "family", Column("caution", words("due.column.caution"))],
+        words("due.cautions.table"),
+    )
+    to_cautions = (page_address("due", "cautions"), words("due.cautions.title"))
     return [
         Lead(words("due.lead", **aims, n=len(tasks))),
         Notice(words("due.late", n=late)) if late else None,
+        Notice(words("due.cautions.notice", n=len(cautioned)), *to_cautions) if len(cautioned) else None,
         Row(downloads),
         Paragraph(words("due.first_only", most=_MOST_DOWNLOADED)) if len(first) < len(tasks) else None,
         Table(tasks, columns, words("due.table"), words("due.note"), page_size=30),
         Paragraph(words("due.why"), *to_plan),
+        Section(words("due.cautions.title"), "cautions", [cautions]) if len(cautioned) else None,
     ]
 
 
@@ -61,7 +70,7 @@ def _tasks(report: Report) -> pl.DataFrame:
         """
         with tasks as (
             select asset, family, task, due_at, maintenance_tasks.overdue_h, due_age_h, cycle, step,
-                   maintenance_tasks.overdue_h is not null as late, concat_ws(' ', reason, caution) as reason
+                   maintenance_tasks.overdue_h is not null as late, concat_ws(' ', reason, caution) as reason, caution
             from maintenance_tasks join maintenance_plan using (asset, family)
             union all by name
             select asset, measure, 'wear_limit' as task, greatest(limit_at_earliest, as_of) as due_at,
