@@ -17,7 +17,7 @@ from bathtub.group import Group
 from bathtub.serve import SiteServer
 from bathtub.warehouse.publish import SITE_MARK
 from tests.conftest import lay
-from tests.groups import THREE_PLANTS, ask
+from tests.groups import THREE_PLANTS, ask, contents
 from tests.nights import Nights
 from tests.report.browsing import PHONE
 from tests.report.conftest import browser, visit  # noqa: F401
@@ -98,6 +98,14 @@ def test_failed_stale_damaged_and_new_plants_are_named(group):
         "new, west are left ou",
         "The records of l'île ",
     ]
+
+
+def test_a_plant_with_no_history_is_not_taken_for_one_that_never_fails(group, published):
+    register = {"assets.csv": "asset,model\nP1,KR 210\n", "bathtub.toml": "plant.start = 2024-06-01"}
+    Nights(group.root / "new").run(register, as_of=datetime(2025, 1, 1))
+    assert "new is left out" in publish_comparison(group, {}, False, 0).notices[0]
+    for table in ("overall_kpis", "model_plant_kpis"):
+        assert contents(group.root)[table] == contents(published)[table]
 
 
 def test_an_analyst_s_work_survives_and_a_writer_holds_nothing_up(group):

@@ -32,7 +32,8 @@ _WANTED = {
 _FACTS = """
     select name, timezone, currency, target, window_start, as_of, simulated, built_at, last_record_at, stale_at,
            (select sum(total_cost) from family_pareto) as failure_cost,
-           (select arg_min(family, rank) from family_pareto where family <> 'Unclassified') as main_family
+           (select arg_min(family, rank) from family_pareto where family <> 'Unclassified') as main_family,
+           exists (from interventions) as has_history
     from plant, freshness
 """
 
@@ -79,6 +80,6 @@ def _with_figures(facts: dict[str, Any], plant: Plant, now: datetime) -> Gathere
         }
     on_its_clock = now.astimezone(ZoneInfo(published["timezone"])).replace(tzinfo=None)
     stale = published["stale_at"] is not None and on_its_clock > published["stale_at"]
-    return Gathered(
-        facts | published | {"compared": bool(tables["plant_kpis"]["total_h"].sum()), "stale": stale}, tables
-    )
+    # A register alone has hours too, and would pass for a plant that never fails.
+    compared = published.pop("has_history") and bool(tables["plant_kpis"]["total_h"].sum())
+    return Gathered(facts | published | {"compared": compared, "stale": stale}, tables)
