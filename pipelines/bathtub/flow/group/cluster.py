@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import dagster as dg
 from dagster._core.definitions.reconstruct import ReconstructableRepository
@@ -30,17 +31,22 @@ def run_on_workers(
     tell: Callable[[Message], None],
 ) -> Generator[PlantOutcome]:
     """Each outcome as it comes. Leaving early withdraws the runs that no worker has begun."""
+    from redis import RedisError
+
     with servers.instance() as instance:
         add_partitions(instance, plants)
-        dispatch, watchdog = _Dispatch(instance, tags), Watchdog(instance, servers.broker(), patience_s)
+        broker = servers.broker()
+        dispatch, watchdog = _Dispatch(instance, tags), Watchdog(instance, broker, patience_s)
         try:
             for plant in plants:
                 dispatch.launch(plant, attempt=1)
             has_warned = False
             while dispatch.pending:
                 time.sleep(_LOOK_INTERVAL_S)
+                _await_broker(broker, max(wait_s, UNSERVED_S), tell)
                 yield from dispatch.collect(tell)
-                watchdog.look(list(dispatch.pending.values()))
+                with suppress(RedisError):  # it has just gone away, and the next turn waits for it
+                    watchdog.look(list(dispatch.pending.values()))
                 if watchdog.unserved_s > max(wait_s, UNSERVED_S):
                     cause = BathtubError(Message("group.cluster.no_worker"), servers.group.language())
                     yield from dispatch.abandon(str(cause))
@@ -50,6 +56,24 @@ def run_on_workers(
         finally:
             with suppress(Exception):
                 dispatch.withdraw()
+
+
+def _await_broker(broker: Any, wait_s: float, tell: Callable[[Message], None]) -> None:
+    """Redis may be restarting. The runs in hand go on without it, but none can be sent or judged."""
+    from redis import RedisError
+
+    deadline_s, has_told = time.monotonic() + wait_s, False
+    while True:
+        try:
+            broker.ping()
+            return
+        except RedisError:
+            if time.monotonic() > deadline_s:
+                raise
+        if not has_told:
+            has_told = True
+            tell(Message("group.cluster.broker_away"))
+        time.sleep(_LOOK_INTERVAL_S)
 
 
 class _Dispatch:
