@@ -1,4 +1,5 @@
 import socket
+import sys
 
 import pytest
 
@@ -12,6 +13,20 @@ def test_a_plant_is_a_subfolder_with_any_input(tmp_path):
     files = ("a/inbox/log.csv", "b/bathtub.toml", "c/life/test.csv", "notes/x.txt", ".old/inbox/log.csv", "sql/v.sql")
     lay(tmp_path, dict.fromkeys(files, ""))
     assert (list(Group(tmp_path).plants()), Group(tmp_path).other_folders()) == (["a", "b", "c"], ["notes"])
+
+
+def test_a_view_on_assets_does_not_make_the_group_s_sql_folder_a_plant(tmp_path):
+    lay(tmp_path, {"a/assets.csv": "", "sql/assets.sql": "from asset_kpis"})
+    assert (list(Group(tmp_path).plants()), Group(tmp_path).other_folders()) == (["a"], [])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege")
+def test_a_plant_counts_once_however_many_links_lead_to_it(tmp_path):
+    lay(tmp_path, {"group/north/inbox/log.csv": "", "elsewhere/inbox/log.csv": ""})
+    for link, folder in {"nord": "north", "south": "../elsewhere", "sud": "../elsewhere"}.items():
+        (tmp_path / "group" / link).symlink_to(folder)
+    group = Group(tmp_path / "group")
+    assert (list(group.plants()), group.other_folders()) == (["north", "south"], [])
 
 
 @pytest.mark.parametrize(

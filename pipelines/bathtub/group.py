@@ -1,10 +1,10 @@
 """The group folder: a plant in each subfolder, and at the top the warehouse and the site that compare them."""
 
+import os
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from math import ceil
-from os import PathLike
 from pathlib import Path
 
 from bathtub.errors import BathtubError
@@ -23,7 +23,7 @@ class Group:
     root: Path
 
     @classmethod
-    def find(cls, folder: str | PathLike[str]) -> "Group":
+    def find(cls, folder: str | os.PathLike[str]) -> "Group":
         """A plant's own folder is refused: the group's warehouse would take the place of the plant's."""
         group = cls(Path(folder).resolve())
         if not group.root.is_dir():
@@ -61,6 +61,11 @@ class Group:
     def other_folders(self) -> list[str]:
         return [folder.name for folder in self._folders() if not _is_plant(folder) and folder.name not in _OWN_FOLDERS]
 
+    def misnamed_folders(self) -> list[str]:
+        """Those whose name is no text, which neither Dagster nor DuckDB can hold. It is read as Windows'."""
+        names = (os.fsencode(path.name) for path in self._subfolders() if not _is_text(path.name))
+        return [name.decode("cp1252", "replace") for name in names]
+
     def language(self) -> str:
         """That of the settings, else the commonest among the plants (a spread of them, if many), else English."""
         if stated := stated_language(self.settings_file, "group"):
@@ -72,6 +77,11 @@ class Group:
         return "en"
 
     def _folders(self) -> list[Path]:
+        """Each once: a link to another of them, as is left after a renaming, would count a plant twice."""
+        links_last = sorted((path for path in self._subfolders() if _is_text(path.name)), key=Path.is_symlink)
+        return sorted({path.resolve(): path for path in reversed(links_last)}.values())
+
+    def _subfolders(self) -> list[Path]:
         return sorted(path for path in self.root.iterdir() if not path.name.startswith(".") and path.is_dir())
 
 
@@ -84,6 +94,11 @@ def holds_plants(folder: Path) -> bool:
 def _is_plant(folder: Path) -> bool:
     """One that cannot be opened counts, so that its run fails and says why."""
     try:
-        return any(entry.match(sign) for entry in folder.iterdir() for sign in _SIGNS_OF_A_PLANT)
+        entries = (entry for entry in folder.iterdir() if entry.suffix.lower() != ".sql")  # a view, not a register
+        return any(entry.match(sign) for entry in entries for sign in _SIGNS_OF_A_PLANT)
     except OSError:
         return folder.name != "lost+found"
+
+
+def _is_text(name: str) -> bool:
+    return name == name.encode(errors="replace").decode()

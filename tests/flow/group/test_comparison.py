@@ -1,6 +1,8 @@
 import json
+import os
 import re
 import shutil
+import sys
 import threading
 from datetime import date, datetime
 from urllib.error import HTTPError
@@ -106,6 +108,13 @@ def test_a_plant_with_no_history_is_not_taken_for_one_that_never_fails(group, pu
     assert "new is left out" in publish_comparison(group, {}, False, 0).notices[0]
     for table in ("overall_kpis", "model_plant_kpis"):
         assert contents(group.root)[table] == contents(published)[table]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_folder_whose_name_is_not_utf_8_is_named_and_stops_nothing(tmp_path):
+    lay(tmp_path, {"new/inbox/log.csv": "", os.fsdecode("Nîmes/inbox/log.csv".encode("cp1252")): ""})
+    assert "Nîmes was passed over" in publish_comparison(Group(tmp_path), {}, False, 0).notices[-1]
+    assert ask(tmp_path, "select plant from plants") == [("new",)]
 
 
 def test_an_analyst_s_work_survives_and_a_writer_holds_nothing_up(group):

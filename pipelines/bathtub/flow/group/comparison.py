@@ -78,5 +78,6 @@ def _notices(group: Group, plants: pl.DataFrame, words: Words) -> list[tuple[str
         "left_out": plants.filter(~pl.col("compared"))["plant"].to_list(),
         "stale": plants.filter("stale")["plant"].to_list(),
         "not_plants": group.other_folders(),
+        "misnamed": group.misnamed_folders(),
     }
     return [(code, words(f"group.notice.{code}", n=len(names), names=names)) for code, names in named.items() if names]
