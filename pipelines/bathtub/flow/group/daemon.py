@@ -48,9 +48,9 @@ def run_nightly_plants(group: Group, jobs: int | None, ui_port: int | None, say:
             home, instance = servers.home, held.enter_context(servers.instance())
             watchdog = Watchdog(instance, servers.broker(), settings.lost_after_seconds)
         else:
-            home, watchdog = group.home.state / "dagster", None
+            home, servers, watchdog = group.home.state / "dagster", None, None
             instance = held.enter_context(opened_instance(home, _queue(jobs or default_jobs())))
-        watch = _Watch(group, instance, watchdog, words, tell)
+        watch = _Watch(group, instance, servers, watchdog, words, tell)
         watch.greet_new_plants()
         variables = {FOLDER: str(group.root), STARTED_AT: datetime.now(UTC).isoformat()}
         services = held.enter_context(services_of(CODE, variables, home, ui_port))
@@ -74,9 +74,16 @@ def _queue(jobs: int) -> dict[str, object]:
 
 class _Watch:
     def __init__(
-        self, group: Group, instance: dg.DagsterInstance, watchdog: Watchdog | None, words: Words, tell: Tell
+        self,
+        group: Group,
+        instance: dg.DagsterInstance,
+        servers: Servers | None,
+        watchdog: Watchdog | None,
+        words: Words,
+        tell: Tell,
     ) -> None:
         self._group, self._instance, self._watchdog, self._words, self._tell = group, instance, watchdog, words, tell
+        self._servers = servers
         self._greeted: set[str] = set()
         self._going = {run.run_id for run in unfinished_runs(instance)}
         self._last_run_id = next(iter(instance.get_run_ids(limit=1)), None)
@@ -97,7 +104,7 @@ class _Watch:
             unserved = self._watchdog and self._watchdog.unserved_s > UNSERVED_S
             trouble = self._words("group.cluster.waiting", path=self._group.root) if unserved else None
         except Exception as fault:
-            trouble = str(explained(fault, self._group.home, self._words.language))
+            trouble = str(explained(self._server_fault() or fault, self._group.home, self._words.language))
         if trouble and trouble != self._trouble:
             self._tell(Message("group.at", at=datetime.now(), news=trouble))
         self._trouble = trouble
@@ -107,6 +114,14 @@ class _Watch:
         for name in sorted(plants.keys() - self._greeted):
             self._tell(_greeting(name, plants[name]))
         self._greeted = set(plants)
+
+    def _server_fault(self) -> BathtubError | None:
+        try:
+            if self._servers:
+                self._servers.require_answer()
+        except BathtubError as error:
+            return error
+        return None
 
     def _tell_finished_runs(self) -> list[dg.DagsterRun]:
         """Gives those that are still going."""

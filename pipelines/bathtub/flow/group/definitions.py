@@ -15,6 +15,7 @@ from bathtub.flow.assets import all_assets
 from bathtub.flow.group.nights import due_runs
 from bathtub.flow.group.outcome import PlantOutcome
 from bathtub.flow.group.runs import AS_OF_TAG, FOLDER, JOB, OUTCOME_TAG, PARTITION_TAG, PLANTS, SITE_TAG, WAIT_TAG
+from bathtub.flow.group.servers import REDIS, redis_client
 from bathtub.flow.run import QUIET, require_plant
 from bathtub.flow.schedule import STARTED_AT, TRIGGER_TAG
 from bathtub.flow.session import Request, Session
@@ -72,10 +73,19 @@ def nightly_plants(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         PLANTS.build_delete_request(sorted(known - plants.keys())),
     ]
     watch = os.environ.get(STARTED_AT)
+    due = list(due_runs(context.instance, plants, datetime.now(UTC), watch)) if watch else []
     return dg.SensorResult(
-        run_requests=list(due_runs(context.instance, plants, datetime.now(UTC), watch)) if watch else [],
+        run_requests=due if due and _can_launch() else [],
         dynamic_partitions_requests=[change for change in changes if change.partition_keys],
     )
+
+
+def _can_launch() -> bool:
+    """A run that a cluster's Redis is not there to take would use up one of the night's attempts."""
+    try:
+        return REDIS not in os.environ or bool(redis_client(os.environ[REDIS]).ping())
+    except Exception:
+        return False
 
 
 def _group() -> Group:
