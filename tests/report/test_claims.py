@@ -4,7 +4,10 @@ import re
 
 import pytest
 
+from bathtub.report.findings import main_findings
 from bathtub.report.links import detail_address
+from bathtub.warehouse.connection import connect
+from bathtub.wording import Words
 from tests.flow.steps.test_plan import ERRATIC, HEADER, REGULAR, failures
 from tests.report.sites import site_of
 
@@ -64,3 +67,11 @@ def test_the_method_page_works_out_every_entry_for_a_plant_with_every_input(site
     page = sites("sample").html("method.html")
     assert page.count("<b>Ici") == page.count('class="bt-card bt-definition"') > 50
     assert "ne permettent pas de le calculer" not in page
+
+
+def test_a_register_with_no_history_is_no_proof_of_reliability(tmp_path):
+    site = site_of({"assets.csv": "asset,line\nM1,A\n", "bathtub.toml": "plant.start = 2024-01-01"}, tmp_path)
+    assert "MTBF" not in site.text(detail_address("asset", "M1"))
+    assert "There is no history to report on yet." in site.text("drift.html")
+    with connect(site.warehouse) as connection:
+        assert main_findings(connection, Words("en")) == []

@@ -52,7 +52,7 @@ def _heaviest(connection: DuckDBPyConnection, words: Words, item: str) -> Findin
 
 
 def _availability(connection: DuckDBPyConnection, words: Words) -> Finding | None:
-    plant = _first(connection, "from plant_kpis where required_h > 0")
+    plant = _first(connection, "from plant_kpis where required_h > 0 and exists (from interventions)")
     if plant is None:
         return None
     if not plant["failures"]:

@@ -4,7 +4,7 @@ import polars as pl
 
 from bathtub.report.blocks import Column, Columns, Lead, Notice, Section, Table, Tile, Tiles
 from bathtub.report.heat_map import heat_map
-from bathtub.report.indicators import COMPARED, headline_tiles, partly_timed, why_unknown
+from bathtub.report.indicators import COMPARED, has_history, headline_tiles, partly_timed, why_unknown
 from bathtub.report.pages import Blocks, details, page, section
 from bathtub.report.pareto_charts import heaviest_lead
 from bathtub.report.reading import Report
@@ -56,6 +56,7 @@ def assets(report: Report) -> Blocks:
 def asset_summary(report: Report) -> Blocks:
     words = report.words
     kpis = report.frame("select asset_kpis.*, target from asset_kpis join assets using (asset)")
+    kpis = kpis if has_history(report) else kpis.clear()
     worst = report.frame(
         "from asset_family_pareto where family <> 'Unclassified' qualify rank = min(rank) over (partition by asset)"
     )

@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from bathtub.report.blocks import Column, Lead, Notice, Row, Section, Table
+from bathtub.report.blocks import Column, Lead, Missing, Notice, Row, Section, Table
 from bathtub.report.control_charts import control_chart
+from bathtub.report.indicators import has_history
 from bathtub.report.pages import Blocks, page, section
 from bathtub.report.reading import Report
 
@@ -13,6 +14,8 @@ _RECENT = "month >= (select max(month) from plant_monthly) - interval 2 month"
 @page("drift", title="drift.title", menu="understand", order=15)
 def drift(report: Report) -> Blocks:
     words = report.words
+    if not has_history(report):
+        return [Missing(words("overview.no_history"))]
     recent = report.row(
         "select count(distinct asset) as n, first(asset order by failures - expected_failures desc, asset) as asset "
         f"from alerts where direction = 'worse' and {_RECENT}"
