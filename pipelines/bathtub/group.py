@@ -1,15 +1,15 @@
 """The group folder: a plant in each subfolder, and at the top the warehouse and the site that compare them."""
 
-import os
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from math import ceil
+from os import PathLike
 from pathlib import Path
 
 from bathtub.errors import BathtubError
 from bathtub.language import known_language, stated_language
-from bathtub.plant import Plant
+from bathtub.plant import Plant, name_as_text
 from bathtub.wording import Message
 
 _SIGNS_OF_A_PLANT = ("bathtub.toml", "inbox", "archive", "assets.*", "readings", "life", "amdec", "systems")
@@ -23,7 +23,7 @@ class Group:
     root: Path
 
     @classmethod
-    def find(cls, folder: str | os.PathLike[str]) -> "Group":
+    def find(cls, folder: str | PathLike[str]) -> "Group":
         """A plant's own folder is refused: the group's warehouse would take the place of the plant's."""
         group = cls(Path(folder).resolve())
         if not group.root.is_dir():
@@ -62,9 +62,8 @@ class Group:
         return [folder.name for folder in self._folders() if not _is_plant(folder) and folder.name not in _OWN_FOLDERS]
 
     def misnamed_folders(self) -> list[str]:
-        """Those whose name is no text, which neither Dagster nor DuckDB can hold. It is read as Windows'."""
-        names = (os.fsencode(path.name) for path in self._subfolders() if not _is_text(path.name))
-        return [name.decode("cp1252", "replace") for name in names]
+        """Those whose name is no text, which neither Dagster nor DuckDB can hold."""
+        return [name_as_text(path.name) for path in self._subfolders() if not _is_text(path.name)]
 
     def language(self) -> str:
         """That of the settings, else the commonest among the plants (a spread of them, if many), else English."""
@@ -101,4 +100,4 @@ def _is_plant(folder: Path) -> bool:
 
 
 def _is_text(name: str) -> bool:
-    return name == name.encode(errors="replace").decode()
+    return name == name_as_text(name)

@@ -9,6 +9,15 @@ from bathtub.wording import Message
 FORMAT = 1  # of all that Bathtub stores in a plant folder and cannot rebuild
 
 
+def name_as_text(name: str) -> str:
+    """A file's or a folder's name. Bytes that are no text are read as Windows'."""
+    try:
+        name.encode()
+    except UnicodeEncodeError:
+        return name.encode(errors="surrogateescape").decode("cp1252", "replace")
+    return name
+
+
 @dataclass(frozen=True)
 class Plant:
     root: Path

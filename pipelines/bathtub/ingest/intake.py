@@ -11,7 +11,7 @@ from pathlib import Path
 from bathtub import disk
 from bathtub.errors import Refusal
 from bathtub.ingest.archive import Archive, Unsettled, Version
-from bathtub.plant import Plant
+from bathtub.plant import Plant, name_as_text
 from bathtub.wording import Message
 
 # A file written again within the same tick of its file system's clock keeps its stamp; FAT ticks every two seconds.
@@ -54,13 +54,8 @@ def take_in(plant: Plant, files: Iterable[Path], now: datetime) -> Intake:
 
 
 def name_in_inbox(plant: Plant, path: Path) -> str:
-    """A file's name, after its subfolder of the inbox if it has one. Bytes that are no text are read as Windows'."""
-    name = path.relative_to(plant.inbox).as_posix() if path.is_relative_to(plant.inbox) else path.name
-    try:
-        name.encode()
-    except UnicodeEncodeError:
-        return name.encode(errors="surrogateescape").decode("cp1252", "replace")
-    return name
+    """A file's name, after its subfolder of the inbox if it has one."""
+    return name_as_text(path.relative_to(plant.inbox).as_posix() if path.is_relative_to(plant.inbox) else path.name)
 
 
 def _arrivals(plant: Plant, files: Iterable[Path]) -> list[tuple[tuple[int, ...], str, Path, bool]]:
