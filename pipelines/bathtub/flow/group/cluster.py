@@ -33,6 +33,7 @@ def run_on_workers(
     """Each outcome as it comes. Leaving early withdraws the runs that no worker has begun."""
     from redis import RedisError
 
+    wait_s = max(wait_s, UNSERVED_S)
     with servers.instance() as instance:
         add_partitions(instance, plants)
         broker = servers.broker()
@@ -43,11 +44,11 @@ def run_on_workers(
             has_warned = False
             while dispatch.pending:
                 time.sleep(_LOOK_INTERVAL_S)
-                _await_broker(broker, max(wait_s, UNSERVED_S), tell)
+                _await_broker(broker, wait_s, tell)
                 yield from dispatch.collect(tell)
                 with suppress(RedisError):  # it has just gone away, and the next turn waits for it
                     watchdog.look(list(dispatch.pending.values()))
-                if watchdog.unserved_s > max(wait_s, UNSERVED_S):
+                if watchdog.unserved_s > wait_s:
                     cause = BathtubError(Message("group.cluster.no_worker"), servers.group.language())
                     yield from dispatch.abandon(str(cause))
                 elif watchdog.unserved_s > UNSERVED_S and not has_warned:

@@ -35,7 +35,7 @@ def forecast(report: Report) -> Blocks:
     return [
         Lead(words("forecast.lead", **plant.with_columns(n=_ABOUT).row(0, named=True), last_day=report.last_day)),
         Paragraph(report.each(left_out, "forecast.left_out")),
-        _gap_notice(report, plant.select("horizon_days").head(1)),
+        _gap_notice(report, plant),
         _tiles(report, plant),
         Notice(words("forecast.untested", **untested)) if untested else None,
         Section(words("forecast.assets.title"), "assets", _by_asset(report)),
